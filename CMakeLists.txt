@@ -1,0 +1,16 @@
+cmake_minimum_required(VERSION 3.25)
+project(tokenwarp VERSION 0.1.0 LANGUAGES CXX)
+
+include(cmake/settings.cmake)
+include(cmake/dependencies.cmake)
+include(cmake/rooms.cmake)
+
+add_subdirectory(model)
+add_subdirectory(runtime)
+add_subdirectory(actors)
+add_subdirectory(cli)
+
+if(TOKENWARP_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

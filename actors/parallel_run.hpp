@@ -1,0 +1,32 @@
+#pragma once
+
+#include "model/formats/open.hpp"
+#include "runtime/engines/engine.hpp"
+#include "runtime/kernel/settings.hpp"
+#include "runtime/partition/units.hpp"
+
+#include <string>
+
+namespace tokenwarp {
+
+/// Runs Time Warp on `workers` threads of this process. Throws `run_error` and `run_cancelled`.
+run_outcome run_on_threads(const net& model, const unit_map& units, const run_settings& settings,
+                           std::uint32_t workers, const run_observers& observers = {});
+
+struct node_plan {
+  /// This program. Each node is started as `program local-node ADDRESS`.
+  std::string program;
+  std::uint32_t nodes = 1;
+  std::uint32_t workers_per_node = 1;
+};
+
+/// Runs Time Warp on node processes that it starts and ends. `model` was loaded from `file` with `options`.
+/// Throws `run_error` and `run_cancelled`.
+run_outcome run_on_nodes(const model_file& file, const load_options& options, const net& model,
+                         const unit_map& units, const run_settings& settings, const node_plan& plan,
+                         const run_observers& observers = {});
+
+/// The life of one of those nodes; returns its exit code.
+int serve_local_node(const std::string& address);
+
+} // namespace tokenwarp

@@ -1,0 +1,6 @@
+tokenwarp_library(base base fmt::fmt)
+tokenwarp_library(random random tokenwarp_base PkgConfig::xxhash)
+tokenwarp_library(expr expr tokenwarp_random absl::flat_hash_map)
+tokenwarp_library(net net tokenwarp_expr)
+tokenwarp_library(language language tokenwarp_net)
+tokenwarp_library(formats formats tokenwarp_language pugixml::pugixml)

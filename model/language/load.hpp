@@ -1,0 +1,43 @@
+#pragma once
+
+#include "model/net/net.hpp"
+
+#include <string>
+#include <vector>
+
+namespace tokenwarp {
+
+/// Where one line of translated text came from.
+struct line_origin {
+  std::uint32_t line = 0;
+  /// Such as "transition `t1`".
+  std::string element;
+};
+
+/// A model in the `.tw` language, as UTF-8.
+struct model_text {
+  /// The file's name as messages show it.
+  std::string file;
+  std::string text;
+  /// Empty for a `.tw` file. For a translated one, an entry per line of `text`, which messages use instead.
+  std::vector<line_origin> origins;
+};
+
+struct parameter_setting {
+  std::string name;
+  /// An expression.
+  std::string value;
+};
+
+struct load_options {
+  std::vector<parameter_setting> settings;
+  /// Each is "NAME = EXPR".
+  std::vector<std::string> measures;
+  /// Which net of a file that holds several; empty if not given.
+  std::string net_name;
+};
+
+/// Throws `model_error`.
+net compile_model(const model_text& source, const load_options& options = {});
+
+} // namespace tokenwarp

@@ -1,0 +1,7 @@
+tokenwarp_library(order order tokenwarp_net absl::inlined_vector)
+tokenwarp_library(history history tokenwarp_order)
+tokenwarp_library(partition partition tokenwarp_net ${METIS_LIBRARY})
+tokenwarp_library(measures measures tokenwarp_order)
+tokenwarp_library(kernel kernel tokenwarp_history tokenwarp_partition tokenwarp_measures absl::btree)
+tokenwarp_library(engines engines tokenwarp_kernel)
+add_subdirectory(transport)

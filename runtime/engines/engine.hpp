@@ -1,0 +1,52 @@
+#pragma once
+
+#include "runtime/measures/tally.hpp"
+#include "runtime/measures/trace.hpp"
+
+#include <functional>
+#include <stdexcept>
+
+namespace tokenwarp {
+
+/// How the caller follows a run. Each may be empty. They are called one at a time, from any thread.
+struct run_observers {
+  trace_sink trace;
+  /// Gets the committed clock, often enough for a progress bar. Returning false cancels the run.
+  std::function<bool(ticks)> progress;
+};
+
+class run_cancelled : public std::runtime_error {
+public:
+  run_cancelled() : std::runtime_error("the run was interrupted") {}
+};
+
+/// How an engine fared. None of it is part of the result.
+struct execution_counts {
+  /// Firings of any phase, those that were rolled back included.
+  std::uint64_t processed = 0;
+  std::uint64_t rolled_back = 0;
+  std::uint64_t rollbacks = 0;
+  /// Between workers.
+  std::uint64_t messages = 0;
+  std::uint64_t anti_messages = 0;
+  std::uint64_t gvt_rounds = 0;
+
+  execution_counts& operator+=(const execution_counts& other) {
+    processed += other.processed;
+    rolled_back += other.rolled_back;
+    rollbacks += other.rollbacks;
+    messages += other.messages;
+    anti_messages += other.anti_messages;
+    gvt_rounds += other.gvt_rounds;
+    return *this;
+  }
+};
+
+struct run_outcome {
+  tally totals;
+  execution_counts counts;
+  /// From the moment that every unit is in place until the last firing is committed.
+  double simulate_seconds = 0;
+};
+
+} // namespace tokenwarp

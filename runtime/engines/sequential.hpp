@@ -1,0 +1,13 @@
+#pragma once
+
+#include "runtime/engines/engine.hpp"
+#include "runtime/kernel/settings.hpp"
+#include "runtime/partition/units.hpp"
+
+namespace tokenwarp {
+
+/// Runs every unit on the calling thread. Throws `run_error` and `run_cancelled`.
+run_outcome run_sequential(const net& model, const unit_map& units, const run_settings& settings,
+                           const run_observers& observers = {});
+
+} // namespace tokenwarp
