@@ -52,7 +52,7 @@ double beyond_inner_part(random_stream& stream, word bits) {
   const double x = static_cast<double>(bits >> 11) * layers[i].step_width;
   const double bottom = corners.height[i];
   const double y = bottom + stream.uniform() * (corners.height[i + 1] - bottom);
-  // The curve is bottom * e^d, and d is under 0.7, so two short bounds nearly always decide.
+  // The curve is bottom * e^d, and d is under 0.8, so two short bounds nearly always decide.
   const double d = corners.width[i] - x;
   const double below = 1 + d * (1 + d * (0.5 + d * (1.0 / 6)));
   const double above = below + d * d * d * d * (1.0 / 12);

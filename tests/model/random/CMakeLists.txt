@@ -1,0 +1,1 @@
+tokenwarp_test(random tokenwarp_random)
