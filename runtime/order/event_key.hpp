@@ -65,10 +65,10 @@ struct event_key {
   }
 
   friend std::strong_ordering operator<=>(const event_key& a, const event_key& b) {
-    return key_view{a} <=> key_view{b};
+    return key_view(a) <=> key_view(b);
   }
 
-  friend bool operator==(const event_key& a, const event_key& b) { return key_view{a} == key_view{b}; }
+  friend bool operator==(const event_key& a, const event_key& b) { return key_view(a) == key_view(b); }
 };
 
 } // namespace tokenwarp
