@@ -1,0 +1,8 @@
+tokenwarp_library(cli_system system tokenwarp_base)
+tokenwarp_library(cli_reports reports tokenwarp_cli_system tokenwarp_engines)
+tokenwarp_library(cli_commands commands tokenwarp_cli_reports tokenwarp_formats tokenwarp_actors)
+
+add_executable(tokenwarp main.cpp arguments.cpp)
+target_link_libraries(tokenwarp PRIVATE tokenwarp_cli_commands CLI11::CLI11)
+set_target_properties(tokenwarp PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set_source_files_properties(arguments.cpp PROPERTIES COMPILE_DEFINITIONS TOKENWARP_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,76 @@
+#include "cli/commands/check.hpp"
+
+#include "cli/reports/json_writer.hpp"
+#include "cli/reports/messages.hpp"
+#include "cli/reports/text.hpp"
+#include "runtime/kernel/compile.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tokenwarp::cli {
+namespace {
+
+std::size_t count_arcs(const net& model) {
+  std::size_t arcs = 0;
+  for (const transition& t : model.transitions)
+    arcs += model.rule_of(t).arcs.size();
+  return arcs;
+}
+
+/// In transitions.
+std::uint32_t largest_unit(const unit_map& units) {
+  std::vector<std::uint32_t> sizes(units.active_count);
+  std::uint32_t largest = 0;
+  for (const unit_id unit : units.of_transition)
+    largest = std::max(largest, ++sizes[index_of(unit)]);
+  return largest;
+}
+
+void write_json(output& out, const net& model, const unit_map& units,
+                const std::vector<std::string>& warnings) {
+  json_writer json(out);
+  json.open_object(json_writer::layout::line_each);
+  json.key("format").value(1);
+  json.key("model").value(model.name);
+  json.key("places").value(model.places.size());
+  json.key("transitions").value(model.transitions.size());
+  json.key("arcs").value(count_arcs(model));
+  json.key("units").value(units.active_count);
+  json.key("largest_unit").value(largest_unit(units));
+  json.key("warnings").open_list(json_writer::layout::line_each);
+  for (const std::string& warning : warnings)
+    json.element().value(warning);
+  json.close();
+  json.close();
+}
+
+void write_text(output& out, const net& model, const unit_map& units, std::size_t warning_count) {
+  out << fmt::format("{}: {}, {}, {}\n", printable(model.name), counted(model.places.size(), "place"),
+                     counted(model.transitions.size(), "transition"), counted(count_arcs(model), "arc"))
+      << fmt::format("{}; the largest has {}\n", counted(units.active_count, "unit"),
+                     counted(largest_unit(units), "transition"))
+      << (warning_count == 0 ? "no warnings" : counted(warning_count, "warning")) << "\n";
+}
+
+} // namespace
+
+void check(const model_request& request) {
+  const auto [file, model, units] = open_model(request);
+  // A net that passes must also be one that the kernel accepts.
+  compile_units(model, units, short_cuts::tuned);
+
+  std::vector<std::string> warnings = model.warnings;
+  std::ranges::move(find_order_warnings(model, units), std::back_inserter(warnings));
+  tell_some("warning", warnings);
+
+  output out;
+  if (request.json)
+    write_json(out, model, units, warnings);
+  else
+    write_text(out, model, units, warnings.size());
+  out.finish();
+}
+
+} // namespace tokenwarp::cli

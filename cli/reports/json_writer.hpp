@@ -1,0 +1,64 @@
+#pragma once
+
+#include "cli/system/output.hpp"
+
+#include <array>
+#include <charconv>
+#include <concepts>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace tokenwarp::cli {
+
+/// Writes one JSON document as it goes, since a tree of a million places would cost more than their run.
+class json_writer {
+public:
+  enum class layout : std::uint8_t { one_line, line_each };
+
+  explicit json_writer(output& out) : out_(out) {}
+
+  void open_object(layout style) { open("{", "}", style); }
+  void open_list(layout style) { open("[", "]", style); }
+
+  /// Closes the innermost object or list.
+  void close();
+
+  /// Starts a member of an object; its value comes next.
+  json_writer& key(std::string_view name);
+
+  /// Starts an element of a list; its value comes next.
+  json_writer& element();
+
+  /// Bytes that are not UTF-8 become U+FFFD.
+  void value(std::string_view text);
+
+  /// The shortest digits that read back as the same double; `null` if there is none or it is not finite.
+  void value(std::optional<double> number);
+
+  void value(std::integral auto number) {
+    digit_buffer buffer;
+    out_ << digits_of(number, buffer);
+  }
+
+private:
+  using digit_buffer = std::array<char, 32>;
+
+  struct level {
+    std::string_view closer;
+    layout style = layout::one_line;
+    bool is_empty = true;
+  };
+
+  static std::string_view digits_of(auto number, digit_buffer& buffer) {
+    return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), number).ptr};
+  }
+
+  void open(std::string_view opener, std::string_view closer, layout style);
+  void new_line();
+
+  output& out_;
+  std::vector<level> levels_;
+};
+
+} // namespace tokenwarp::cli

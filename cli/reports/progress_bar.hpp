@@ -1,0 +1,28 @@
+#pragma once
+
+#include "cli/system/stopwatch.hpp"
+#include "model/base/time.hpp"
+
+namespace tokenwarp::cli {
+
+/// One line on standard error, if that is a terminal and the run lasts. Its destructor wipes the line.
+class progress_bar {
+public:
+  explicit progress_bar(ticks horizon);
+  ~progress_bar();
+
+  progress_bar(const progress_bar&) = delete;
+  progress_bar& operator=(const progress_bar&) = delete;
+
+  void show(ticks clock);
+
+private:
+  ticks horizon_;
+  bool is_wanted_;
+  bool is_drawn_ = false;
+  /// Starts with the first report, so that loading does not distort the estimate.
+  std::optional<stopwatch> running_;
+  double next_draw_seconds_ = 0.25;
+};
+
+} // namespace tokenwarp::cli

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "cli/system/output.hpp"
+#include "runtime/engines/engine.hpp"
+#include "runtime/measures/result.hpp"
+
+namespace tokenwarp::cli {
+
+/// How a run was carried out. None of it is part of the result.
+struct execution_report {
+  std::string_view engine;
+  std::uint32_t units = 0;
+  /// Per node.
+  std::uint32_t workers = 1;
+  std::uint32_t nodes = 1;
+  double load_seconds = 0;
+  double simulate_seconds = 0;
+  execution_counts counts;
+};
+
+struct run_report {
+  const net& model;
+  const run_result& result;
+  word seed = 0;
+  execution_report execution;
+  /// Leaves out the places and transitions.
+  bool brief = false;
+};
+
+void write_run_json(output& out, const run_report& report);
+
+/// For people: in a large net, the elements of an array share a row.
+void write_run_tables(output& out, const run_report& report);
+
+} // namespace tokenwarp::cli

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "model/base/errors.hpp"
+
+#include <string>
+#include <string_view>
+
+namespace tokenwarp::cli {
+
+/// Whoever read the output has gone, as `head` does once it has enough.
+class pipe_closed : public run_error {
+public:
+  using run_error::run_error;
+};
+
+/// Buffered writing that never loses an error: after the first, it drops text until `finish` reports it.
+/// So it can be used from an engine's thread, where nothing may throw.
+class output {
+public:
+  /// Writes to standard output.
+  output() = default;
+
+  /// Creates or empties the file. Throws `model_error`.
+  explicit output(const std::string& path);
+
+  output(const output&) = delete;
+  output& operator=(const output&) = delete;
+
+  /// Writes what is left, so that the trace of a failed run is complete.
+  ~output();
+
+  output& operator<<(std::string_view text) {
+    buffer_ += text;
+    if (buffer_.size() >= buffer_bytes)
+      flush();
+    return *this;
+  }
+
+  [[nodiscard]] bool failed() const { return error_ != 0; }
+
+  /// Writes what is left and closes. Throws `run_error`, or `pipe_closed` for standard output.
+  void finish();
+
+private:
+  static constexpr std::size_t buffer_bytes = 1 << 16;
+  static constexpr int standard_output = 1;
+
+  void flush();
+  void close();
+
+  std::string name_ = "standard output";
+  int descriptor_ = standard_output;
+  int error_ = 0;
+  std::string buffer_;
+};
+
+/// Writes to standard error. A failure there has nowhere to be reported.
+void write_to_stderr(std::string_view text);
+
+} // namespace tokenwarp::cli
