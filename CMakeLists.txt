@@ -9,6 +9,7 @@ add_subdirectory(model)
 add_subdirectory(runtime)
 add_subdirectory(actors)
 add_subdirectory(cli)
+add_subdirectory(bench)
 
 if(TOKENWARP_TESTS)
   enable_testing()

@@ -1,0 +1,84 @@
+"""Runs the simulator or the bare loop once."""
+import json
+import os
+import shlex
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .rows import BareLoop, Model, Side
+
+MODELS = Path(__file__).resolve().parent.parent / "models"
+
+
+class Failure(Exception):
+    """A run failed, or gave another result than an earlier one."""
+
+
+@dataclass(frozen=True)
+class Run:
+    command: str
+    firings: int
+    seconds: float
+    # Of the largest process. Linux counts this script's own few megabytes as the least.
+    peak_bytes: int
+    load_seconds: float = 0
+    units: int = 0
+    processed: int = 0
+    rolled_back: int = 0
+    digest: str = ""
+
+
+def execute(command: list[str]) -> tuple[dict[str, Any], int]:
+    """Returns the JSON that the command prints, and its peak memory."""
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        with subprocess.Popen(command, stdout=output, stderr=errors) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        errors.seek(0)
+        if process.returncode != 0:
+            message = errors.read().decode(errors="replace").strip()
+            raise Failure(f"`{shlex.join(command)}` ended with {process.returncode}: {message}")
+        return json.load(output), usage.ru_maxrss * 1024
+
+
+def flags_of(model: Model) -> list[str]:
+    flags = [word for setting in model.settings.split() for word in ("--set", setting)]
+    if model.workers == 1 and not model.nodes:
+        return flags + ["--engine", "sequential"]
+    flags += ["--engine", "timewarp", "--workers", str(model.workers)]
+    return flags + ["--nodes", str(model.nodes)] if model.nodes else flags
+
+
+class Programs:
+    """Holds every run against the first of the same model and horizon, whatever the engines."""
+
+    def __init__(self, simulator: Path, bare_loop: Path) -> None:
+        self._simulator = simulator
+        self._bare_loop = bare_loop
+        self._first_runs: dict[tuple[str, str, float], Run] = {}
+
+    def run(self, side: Side, until: float) -> Run:
+        if isinstance(side, BareLoop):
+            command = [str(self._bare_loop), str(side.stations), str(until)]
+            result, peak_bytes = execute(command)
+            return Run(shlex.join(command), result["firings"], result["seconds"], peak_bytes)
+        run = self._simulate(side, until)
+        first = self._first_runs.setdefault((side.name, side.settings, until), run)
+        if (first.digest, first.firings) != (run.digest, run.firings):
+            raise Failure(f"`{first.command}` gave digest {first.digest}, but `{run.command}` {run.digest}")
+        return run
+
+    def _simulate(self, model: Model, until: float) -> Run:
+        command = [str(self._simulator), "run", str(MODELS / f"{model.name}.tw"), "--until", str(until),
+                   *flags_of(model), "--brief", "--json"]
+        result, peak_bytes = execute(command)
+        if result["end"]["reason"] != "until":
+            raise Failure(f"`{shlex.join(command)}` ended early: {result['end']}")
+        execution = result["execution"]
+        return Run(shlex.join(command), result["firings"], execution["simulate_seconds"], peak_bytes,
+                   execution["load_seconds"], execution["units"], execution["processed"],
+                   execution["rolled_back"], result["digest"])

@@ -1,0 +1,124 @@
+"""What is compared with what, and the targets."""
+import math
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import Iterator
+
+
+@dataclass(frozen=True)
+class Model:
+    """A file in models/ on an engine; one worker on no node is the sequential engine."""
+    name: str
+    settings: str = ""
+    workers: int = 1
+    nodes: int = 0
+    # The model fills its queues at time 0. A run of horizon 0 is subtracted, to leave the steady cost.
+    fills: bool = False
+
+
+@dataclass(frozen=True)
+class BareLoop:
+    stations: int
+
+
+Side = Model | BareLoop
+
+
+class Quantity(Enum):
+    SPEED = "Firings per second, as a ratio"
+    COST = "Time per firing, as a ratio"
+    LOAD = "Load time per unit, as a ratio"
+    GROWTH = "Peak memory, as a ratio"
+    BYTES = "Peak memory in bytes per unit"
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    quantity: Quantity
+    subject: Model
+    baseline: Side | None
+    target: float | None
+
+    @property
+    def target_is_floor(self) -> bool:
+        return self.quantity is Quantity.SPEED
+
+    def meets_target(self, value: float) -> bool | None:
+        if self.target is None:
+            return None
+        return value >= self.target if self.target_is_floor else value <= self.target
+
+
+# "Flat" and "proportional" leave this much for the caches that a larger net or queue no longer fits.
+FLAT = 1.5
+MANY_TOKENS = 100_000
+
+
+def ring(stations: int) -> Model:
+    return Model("ring", f"stations={stations}")
+
+
+def branches(sites: int) -> Model:
+    return Model("branches", f"sites={sites}")
+
+
+def sequential_speed() -> Iterator[Row]:
+    for name, model, stations, target in [
+        ("ring 16", ring(16), 16, 1.0),
+        ("ring 1,000", ring(1000), 1000, 1.0),
+        ("ring 100,000", ring(100_000), 100_000, 1.2),
+        ("kanban", Model("kanban"), 16, 0.8),
+        ("branches 1,000", branches(1000), 1000, 0.3),
+    ]:
+        loop = BareLoop(stations)
+        yield Row(f"{name}: sequential / bare loop {stations:,}", Quantity.SPEED, model, loop, target)
+
+
+def parallel_speed() -> Iterator[Row]:
+    threads = ("2 workers", 2, 0)
+    processes = ("2 nodes", 1, 2)
+    for name, model, (engine, workers, nodes), target in [
+        ("ring 100,000", ring(100_000), threads, 1.6),
+        ("mesh 300", Model("mesh", "side=300"), threads, 1.6),
+        ("branches 10,000", branches(10_000), threads, 1.6),
+        ("branches 1,000", branches(1000), threads, 1.3),
+        ("branches 10,000", branches(10_000), processes, 1.4),
+        ("kanban", Model("kanban"), threads, None),
+        ("kanban", Model("kanban"), processes, None),
+    ]:
+        parallel = replace(model, workers=workers, nodes=nodes)
+        yield Row(f"{name}: {engine} / sequential", Quantity.SPEED, parallel, model, target)
+
+
+def long_queues() -> Iterator[Row]:
+    for name, may_grow in [("fifo", False), ("join", False), ("rare-guard", False), ("order-by", True),
+                           ("timers", True)]:
+        for few in (100, 10):
+            long, short = (Model(name, f"tokens={tokens}", fills=True) for tokens in (MANY_TOKENS, few))
+            target = round(math.log(MANY_TOKENS, few), 2) if may_grow else FLAT
+            yield Row(f"{name}: {MANY_TOKENS:,} / {few} tokens", Quantity.COST, long, short, target)
+
+
+def busy_places() -> Iterator[Row]:
+    for name in ("shared-place", "read-place"):
+        for case, settings in [("above the need", "stock=10 jobs=1"), ("toggling", "stock=1 jobs=0")]:
+            many, few = (Model(name, f"users={users} {settings}") for users in (5000, 50))
+            yield Row(f"{name}, {case}: 5,000 / 50 transitions", Quantity.COST, many, few, FLAT)
+
+
+def measures() -> Iterator[Row]:
+    for kind in ("means", "probabilities"):
+        measured = replace(ring(1000), name=f"ring-{kind}")
+        yield Row(f"ring 1,000: {kind} on every place / none", Quantity.COST, measured, ring(1000), 1.2)
+
+
+def scale() -> Iterator[Row]:
+    million, tenth = (replace(ring(stations), workers=2) for stations in (1_000_000, 100_000))
+    yield Row("ring, 2 workers: load 1,000,000 / 100,000 units", Quantity.LOAD, million, tenth, FLAT)
+    for name, model in [("ring 100,000", tenth), ("branches 1,000", replace(branches(1000), workers=2))]:
+        yield Row(f"{name}, 2 workers: memory at 10 / 1 horizons", Quantity.GROWTH, model, model, 1.2)
+    yield Row("ring 1,000,000, 2 workers: memory per unit", Quantity.BYTES, million, None, 2500)
+
+
+ROWS = [*sequential_speed(), *parallel_speed(), *long_queues(), *busy_places(), *measures(), *scale()]
