@@ -208,6 +208,28 @@ decoded_text decode_text(std::string_view file, std::string_view bytes) {
   return decoded;
 }
 
+std::string one_line(std::string_view text) {
+  std::string out;
+  bool in_gap = false;
+  while (!text.empty()) {
+    const std::size_t valid = utf8_prefix(text);
+    for (const char c : text.substr(0, valid)) {
+      if (static_cast<unsigned char>(c) < ' ' || c == '\x7f') {
+        out.resize(out.find_last_not_of(' ') + 1);
+        in_gap = true;
+      } else if (c != ' ' || !in_gap) {
+        out.append(in_gap ? 1 : 0, ' ') += c;
+        in_gap = false;
+      }
+    }
+    // XML can spell what is no character, such as `&#xD800;`.
+    if (valid < text.size())
+      append_utf8(out, 0xfffd);
+    text.remove_prefix(std::min(valid + 1, text.size()));
+  }
+  return std::string(trimmed(out));
+}
+
 std::string lower_case(std::string_view text) {
   std::string out(text);
   for (char& c : out)

@@ -15,6 +15,10 @@ struct decoded_text {
 /// The one way in for every text file. Throws `model_error` for a file that is empty or not text.
 decoded_text decode_text(std::string_view file, std::string_view bytes);
 
+/// `text` as valid UTF-8 on one line: trimmed, with one space for each run of control codes and the spaces
+/// around it.
+std::string one_line(std::string_view text);
+
 std::string lower_case(std::string_view text);
 
 /// Without the ASCII white space at both ends.

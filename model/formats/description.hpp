@@ -1,0 +1,71 @@
+#pragma once
+
+#include "model/formats/formula.hpp"
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace tokenwarp::formats {
+
+/// What a reader found in a file, in our own terms. Names are final and distinct (`distinct_names`), and
+/// each `line` is a line of that file.
+struct net_description {
+  struct parameter {
+    std::string name;
+    formula value;
+    std::uint32_t line = 0;
+  };
+
+  struct place {
+    std::string name;
+    formula tokens = whole_number(0);
+    /// 0 for none.
+    std::int64_t capacity = 0;
+    std::uint32_t line = 0;
+  };
+
+  enum class arc_role : std::uint8_t { take, read, inhibit, drain, put };
+
+  /// Parallel arcs are allowed: what they take or put adds up, and each `read` is a test of its own.
+  struct arc {
+    arc_role role = arc_role::take;
+    /// An index in `places`.
+    std::uint32_t place = 0;
+    formula count = whole_number(1);
+    std::uint32_t line = 0;
+  };
+
+  enum class server_policy : std::uint8_t { single, counted, infinite };
+
+  struct transition {
+    std::string name;
+    /// Empty for an immediate transition. Its estimate is the mean.
+    std::optional<formula> delay;
+    server_policy servers = server_policy::single;
+    std::optional<formula> server_count;
+    std::optional<formula> priority;
+    std::optional<formula> weight;
+    std::optional<formula> guard;
+    std::vector<arc> arcs;
+    std::uint32_t line = 0;
+  };
+
+  /// Empty for the file's stem.
+  std::string name;
+  std::uint32_t line = 1;
+  /// Equations, in `.tw`, of the reader's own functions that its formulas call.
+  std::vector<std::string_view> functions;
+  /// Each after those that it uses.
+  std::vector<parameter> parameters;
+  std::vector<place> places;
+  std::vector<transition> transitions;
+  /// What was assumed or left out.
+  std::vector<std::string> notes;
+};
+
+inline formula exponential_delay(const formula& rate) {
+  return call("exponential", {{"rate", rate}}, rate.estimate == 0 ? 0 : 1 / rate.estimate);
+}
+
+} // namespace tokenwarp::formats

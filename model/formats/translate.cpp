@@ -1,0 +1,87 @@
+#include "model/formats/translate.hpp"
+
+#include "model/base/errors.hpp"
+#include "model/formats/decode.hpp"
+#include "model/formats/greatspn/project.hpp"
+#include "model/formats/pnml/document.hpp"
+#include "model/formats/tw_writer.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+namespace tokenwarp::formats {
+namespace {
+
+constexpr std::string_view readable = "the formats are .tw, GreatSPN .PNPRO, PIPE and PNML";
+
+struct xml_format {
+  std::string_view root;
+  std::string_view name;
+  /// Null for a format that is only recognised.
+  net_description (*read)(const xml_file&, const load_options&);
+};
+
+constexpr auto xml_formats = std::to_array<xml_format>({
+    {"project", "GreatSPN", greatspn::read_project},
+    {"pnml", "PNML", pnml::read_document},
+    {"net", "TimeNET", nullptr},
+    {"definitions", "BPMN", nullptr},
+    {"workspaceElements", "CPN Tools", nullptr},
+    {"Snoopy", "Snoopy", nullptr},
+});
+
+/// Other tools have roots of the same names.
+bool is_namesake(element root) {
+  if (tag_of(root) == "net")
+    return attribute_of(root, "netclass").empty();
+  if (tag_of(root) == "definitions")
+    return !child_of(root, "process") && !child_of(root, "collaboration");
+  return false;
+}
+
+net_description read_xml(const xml_file& file, const load_options& options) {
+  const element root = file.root();
+  const auto* format = std::ranges::find(xml_formats, tag_of(root), &xml_format::root);
+  if (format == xml_formats.end() || is_namesake(root))
+    file.refuse(root, fmt::format("this XML is not a net in a known format; {}", readable));
+  if (format->read == nullptr)
+    throw model_error(fmt::format("{}:{}: {} files are not supported; {}", file.name(), file.line_of(root),
+                                  format->name, readable));
+  return format->read(file, options);
+}
+
+/// No `.tw` model starts like any of these.
+void refuse_other_text(std::string_view file, std::string_view text) {
+  if (text.starts_with('|'))
+    throw model_error(
+        fmt::format("{}:1: GreatSPN's legacy .net and .def files are not supported; open the net "
+                    "in the GreatSPN editor and save it as a .PNPRO project",
+                    file));
+  if (text.starts_with('{') || text.starts_with('['))
+    throw model_error(fmt::format("{}:1: this is JSON, not a net; {}", file, readable));
+  if (text.starts_with("version https://git-lfs"))
+    throw model_error(fmt::format("{}:1: this is a Git LFS pointer; get the file with `git lfs pull`", file));
+}
+
+} // namespace
+
+translation translate(const model_file& file, const load_options& options) {
+  decoded_text decoded = decode_text(file.name, file.bytes);
+  translation result;
+  if (!decoded.note.empty())
+    result.notes.push_back(std::move(decoded.note));
+  if (const std::string_view text = trimmed(decoded.text); !text.starts_with('<')) {
+    refuse_other_text(file.name, text);
+    result.source = {file.name, std::move(decoded.text), {}};
+    return result;
+  }
+  // The document is freed before the text is written, to keep the peak low.
+  const net_description description = read_xml(xml_file(file.name, std::move(decoded.text)), options);
+  result.source = write_tw(description, file.name);
+  result.notes.insert(result.notes.end(), description.notes.begin(), description.notes.end());
+  return result;
+}
+
+} // namespace tokenwarp::formats
