@@ -1,0 +1,56 @@
+#pragma once
+
+#include "runtime/engines/timewarp/gvt_token.hpp"
+
+namespace tokenwarp {
+
+/// One node's place in the ring that finds the GVT (Mattern's algorithm) and ends the run, as a state
+/// machine.
+///
+/// Node 0 leads. It sends each wave off at once and asks its own workers last, so that a new GVT never waits
+/// for them before it travels.
+class gvt_ring {
+public:
+  /// What the node must do next, in this order.
+  struct step {
+    /// Only at the leader: the next stretch of the run's trace, in key order.
+    std::vector<trace_entry> trace;
+    /// For each of the node's workers.
+    std::optional<gvt_request> ask;
+    /// For node `successor()`.
+    std::optional<gvt_token> pass;
+    /// The last wave has been here.
+    bool ended = false;
+  };
+
+  gvt_ring(std::uint32_t node, std::uint32_t nodes, std::uint32_t workers);
+
+  /// Once every unit of every node is adopted. Only the leader has anything to do.
+  step start();
+  step receive(gvt_token token);
+  step receive(gvt_answer answer);
+
+  [[nodiscard]] std::uint32_t successor() const { return (node_ + 1) % nodes_; }
+
+  /// Only the leader knows these: the latest GVT's clock, the rounds it took, and the error that committed.
+  [[nodiscard]] ticks committed_clock() const { return committed_clock_; }
+  [[nodiscard]] std::uint64_t rounds() const { return rounds_; }
+  [[nodiscard]] const std::optional<fault>& committed_fault() const { return committed_fault_; }
+
+private:
+  step launch(gvt_request request);
+  step conclude();
+  gvt_request next_request();
+
+  std::uint32_t node_;
+  std::uint32_t nodes_;
+  std::uint32_t workers_;
+  /// The token stays here while answers are missing.
+  gvt_token token_;
+  std::uint32_t missing_answers_ = 0;
+  ticks committed_clock_ = 0;
+  std::uint64_t rounds_ = 0;
+  std::optional<fault> committed_fault_;
+};
+
+} // namespace tokenwarp

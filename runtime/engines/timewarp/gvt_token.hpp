@@ -1,0 +1,46 @@
+#pragma once
+
+#include "runtime/engines/timewarp/gvt_report.hpp"
+#include "runtime/measures/trace.hpp"
+
+#include <optional>
+#include <vector>
+
+namespace tokenwarp {
+
+/// Why the token goes round.
+enum class wave : std::uint8_t {
+  /// Opens a round. A worker answers when it wants a new GVT, which paces the ring.
+  first,
+  /// Batches of the round before were still in flight. A worker answers at once.
+  repeat,
+  /// The last wave of a run that reached its horizon.
+  finish,
+  /// The last wave of a run in which an error committed.
+  abort,
+};
+
+/// What a wave asks of every worker.
+struct gvt_request {
+  wave kind = wave::first;
+  std::uint32_t round = 1;
+  /// To be committed before answering. Each GVT is announced once.
+  std::optional<event_key> gvt;
+
+  [[nodiscard]] bool is_last() const { return kind == wave::finish || kind == wave::abort; }
+};
+
+/// What some workers reply.
+struct gvt_answer {
+  gvt_report report;
+  /// What they committed at the wave's request. As it travels with the token, a whole wave holds one
+  /// complete stretch of the trace, and no worker can commit more until that has been handed on.
+  std::vector<trace_entry> trace;
+};
+
+struct gvt_token {
+  gvt_request request;
+  gvt_answer gathered;
+};
+
+} // namespace tokenwarp
