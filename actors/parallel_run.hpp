@@ -5,6 +5,7 @@
 #include "runtime/kernel/settings.hpp"
 #include "runtime/partition/units.hpp"
 
+#include <chrono>
 #include <string>
 
 namespace tokenwarp {
@@ -18,6 +19,8 @@ struct node_plan {
   std::string program;
   std::uint32_t nodes = 1;
   std::uint32_t workers_per_node = 1;
+  /// A node that is alive but sends no heartbeat for this long counts as lost.
+  std::chrono::milliseconds silence_limit = std::chrono::seconds{30};
 };
 
 /// Runs Time Warp on node processes that it starts and ends. `model` was loaded from `file` with `options`.
@@ -26,7 +29,8 @@ run_outcome run_on_nodes(const model_file& file, const load_options& options, co
                          const unit_map& units, const run_settings& settings, const node_plan& plan,
                          const run_observers& observers = {});
 
-/// The life of one of those nodes; returns its exit code.
+/// The life of one of those nodes; returns its exit code. Throws `model_error` at a bad `address`, and
+/// `run_error` if nobody answers there.
 int serve_local_node(const std::string& address);
 
 } // namespace tokenwarp

@@ -1,0 +1,70 @@
+#pragma once
+
+#include "runtime/engines/engine.hpp"
+#include "runtime/engines/timewarp/gvt_token.hpp"
+
+#include <caf/actor.hpp>
+#include <caf/allowed_unsafe_message_type.hpp>
+#include <caf/atom.hpp>
+
+#include <atomic>
+#include <chrono>
+#include <exception>
+
+namespace tokenwarp {
+
+/// How the actors of one node find each other. The handles are set before any of them runs.
+struct address_book {
+  caf::actor node;
+  caf::actor ring;
+  std::vector<caf::actor> workers;
+  /// Written by the leading ring and read for progress: not worth waking a thread for.
+  std::atomic<ticks> committed_clock = 0;
+};
+
+// The control plane. None of it leaves the process: between nodes go the messages of runtime/transport.
+// A `gvt_request`, `gvt_answer` and `gvt_token` are mail too.
+
+/// To a unit: set up your slot. To a worker: have your next units do so.
+using adopt_atom = caf::atom_constant<caf::atom("adopt")>;
+/// From a worker to the node: all its units are adopted.
+using ready_atom = caf::atom_constant<caf::atom("ready")>;
+/// To the workers and the ring: all nodes are ready.
+using start_atom = caf::atom_constant<caf::atom("start")>;
+/// To a unit: add your totals, and end. To a worker: have your next units do so.
+using report_atom = caf::atom_constant<caf::atom("report")>;
+/// From the node to the ring: a `trace_stretch` is dealt with.
+using taken_atom = caf::atom_constant<caf::atom("taken")>;
+
+/// From the ring to the node, in key order.
+struct trace_stretch {
+  std::vector<trace_entry> entries;
+};
+
+/// From the ring to the node: the last wave has been here.
+struct ring_ended {
+  std::chrono::steady_clock::time_point at;
+  std::uint64_t rounds = 0;
+  std::optional<fault> committed_fault;
+};
+
+/// From a worker to the node: all its units have reported.
+struct worker_done {
+  tally totals;
+  execution_counts counts;
+};
+
+/// From a worker to the node: its thread has ended.
+struct worker_failed {
+  std::exception_ptr cause;
+};
+
+} // namespace tokenwarp
+
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(tokenwarp::gvt_request)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(tokenwarp::gvt_answer)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(tokenwarp::gvt_token)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(tokenwarp::trace_stretch)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(tokenwarp::ring_ended)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(tokenwarp::worker_done)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(tokenwarp::worker_failed)

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "actors/doorbell.hpp"
+#include "runtime/engines/engine.hpp"
+#include "runtime/kernel/compile.hpp"
+
+#include <memory>
+#include <optional>
+
+namespace tokenwarp {
+
+class peer_links;
+
+/// One node's share of a run.
+struct node_setup {
+  std::shared_ptr<const compiled_net> code;
+  run_settings settings;
+  /// The worker of every unit. Node `n` has the workers from `n * workers_per_node` on.
+  std::vector<worker_id> owners;
+  std::uint32_t node = 0;
+  std::uint32_t nodes = 1;
+  std::uint32_t workers_per_node = 1;
+  /// Null if there is one node. It must outlive the node, whose first worker owns it meanwhile.
+  peer_links* links = nullptr;
+};
+
+/// The worker threads and actors of one process. The thread that creates it is the home of the node actor:
+/// it calls `handle_mail` whenever `bell` rings, and acts on what the other members then say.
+class node {
+public:
+  /// Starts the workers, which adopt their units.
+  node(node_setup setup, doorbell::sleeper kind);
+  node(const node&) = delete;
+  node& operator=(const node&) = delete;
+  /// Stops the workers, whatever they are doing.
+  ~node();
+
+  doorbell& bell();
+  void handle_mail();
+
+  /// Every unit here is adopted.
+  [[nodiscard]] bool ready() const;
+
+  /// Once all nodes are ready.
+  void start();
+
+  /// On node 0: how far the run is committed.
+  [[nodiscard]] ticks committed_clock() const;
+
+  /// On node 0: the next stretch of the trace, or none. The run stalls if they are not taken.
+  std::vector<trace_entry> take_trace();
+
+  /// This node's share of the outcome, once, when the run is over and the trace is taken. If the run has
+  /// failed, throws the cause instead.
+  std::optional<run_outcome> take_outcome();
+
+private:
+  class parts;
+  std::unique_ptr<parts> parts_;
+};
+
+} // namespace tokenwarp

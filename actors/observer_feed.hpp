@@ -1,0 +1,47 @@
+#pragma once
+
+#include "runtime/engines/engine.hpp"
+
+#include <chrono>
+#include <span>
+
+namespace tokenwarp {
+
+/// How long the threads that follow a run sleep at most, and how often they report progress.
+inline constexpr std::chrono::milliseconds progress_period{50};
+
+/// Calls a run's observers. Each member throws `run_cancelled` if they ask for it.
+class observer_feed {
+public:
+  explicit observer_feed(const run_observers& observers) : observers_(observers) {}
+
+  void set_committed_clock(ticks clock) { committed_clock_ = clock; }
+
+  void report_progress() {
+    next_report_ = std::chrono::steady_clock::now() + progress_period;
+    if (observers_.progress && !observers_.progress(committed_clock_))
+      throw run_cancelled{};
+  }
+
+  void report_progress_if_due() {
+    if (std::chrono::steady_clock::now() >= next_report_)
+      report_progress();
+  }
+
+  /// A slow sink does not put off progress, and with it cancelling.
+  void write(std::span<const trace_entry> entries) {
+    if (!observers_.trace)
+      return;
+    for (const trace_entry& entry : entries) {
+      observers_.trace(entry);
+      report_progress_if_due();
+    }
+  }
+
+private:
+  const run_observers& observers_;
+  ticks committed_clock_ = 0;
+  std::chrono::steady_clock::time_point next_report_;
+};
+
+} // namespace tokenwarp

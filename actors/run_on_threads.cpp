@@ -1,0 +1,34 @@
+#include "actors/node.hpp"
+#include "actors/observer_feed.hpp"
+#include "actors/parallel_run.hpp"
+#include "runtime/partition/placement.hpp"
+
+namespace tokenwarp {
+
+run_outcome run_on_threads(const net& model, const unit_map& units, const run_settings& settings,
+                           std::uint32_t workers, const run_observers& observers) {
+  node_setup setup;
+  setup.owners = place_units(model, units, 1, workers);
+  setup.code = compile_units(model, units, settings.cuts);
+  setup.settings = settings;
+  setup.workers_per_node = workers;
+  node only{std::move(setup), doorbell::sleeper::on_futex};
+
+  observer_feed feed{observers};
+  for (bool started = false;;) {
+    only.handle_mail();
+    feed.set_committed_clock(only.committed_clock());
+    feed.report_progress_if_due();
+    if (!started && only.ready()) {
+      started = true;
+      only.start();
+    }
+    for (auto stretch = only.take_trace(); !stretch.empty(); stretch = only.take_trace())
+      feed.write(stretch);
+    if (std::optional<run_outcome> outcome = only.take_outcome())
+      return std::move(*outcome);
+    only.bell().sleep(progress_period);
+  }
+}
+
+} // namespace tokenwarp

@@ -1,0 +1,217 @@
+#include "actors/worker.hpp"
+
+#include "actors/peer_links.hpp"
+#include "actors/unit_actor.hpp"
+#include "model/base/errors.hpp"
+
+#include <caf/send.hpp>
+
+#include <pthread.h>
+#include <sched.h>
+
+#include <system_error>
+
+namespace tokenwarp {
+namespace {
+
+/// Between two looks at the input: some microseconds.
+constexpr std::uint32_t events_per_turn = 256;
+
+/// Units that get mail at a time: few enough to stay in the cache, and to keep the worker responsive.
+constexpr std::size_t units_per_turn = 128;
+
+/// A GVT round between nodes takes tens of microseconds per hop, and workers must have work meanwhile.
+constexpr optimism_limits limits_between_nodes{std::size_t{1} << 12, std::size_t{1} << 20};
+
+std::uint32_t usable_cores() {
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) != 0)
+    return std::thread::hardware_concurrency();
+  return CPU_COUNT(&allowed);
+}
+
+} // namespace
+
+class worker::control_actor final : public pinned_actor {
+public:
+  control_actor(caf::actor_config& config, actor_home& home, worker* owner)
+      : pinned_actor(config, home), owner_(owner) {}
+
+  [[nodiscard]] const char* name() const override { return "worker"; }
+
+protected:
+  caf::behavior make_behavior() override {
+    return {
+        [this](const gvt_request& request) { owner_->handle(request); },
+        [this](adopt_atom) { owner_->adopt_some(); },
+        [this](start_atom) { owner_->simulating_ = true; },
+        [this](report_atom) { owner_->report_some(); },
+    };
+  }
+
+private:
+  worker* owner_;
+};
+
+worker::worker(caf::actor_system& system, const node_setup& setup, std::uint32_t index,
+               const crew& colleagues, address_book& actors)
+    : home_(system,
+            index == 0 && setup.links != nullptr ? doorbell::sleeper::in_poll : doorbell::sleeper::on_futex),
+      setup_(setup), colleagues_(colleagues), actors_(actors), index_(index),
+      id_(worker_id{setup.node * setup.workers_per_node + index}), links_(index == 0 ? setup.links : nullptr),
+      has_own_core_(setup.nodes * setup.workers_per_node <= usable_cores()) {}
+
+caf::actor worker::spawn_actor() {
+  return home_.spawn<control_actor>(this);
+}
+
+void worker::launch() {
+  try {
+    thread_ = std::thread{[this] { run(); }};
+  } catch (const std::system_error& error) {
+    throw run_error("cannot start worker " + std::to_string(index_of(id_)) + ": " + error.what());
+  }
+}
+
+void worker::request_stop() {
+  stop_requested_.store(true, std::memory_order_relaxed);
+  home_.bell().ring();
+}
+
+void worker::join() {
+  if (thread_.joinable())
+    thread_.join();
+}
+
+void worker::run() noexcept {
+  pthread_setname_np(pthread_self(), ("worker " + std::to_string(index_)).c_str());
+  try {
+    // Built here, so that its memory is near this thread's core.
+    engine_.emplace(setup_.code, setup_.settings, id_, setup_.owners,
+                    setup_.nodes > 1 ? limits_between_nodes : optimism_limits{});
+    gvt_.emplace(*engine_);
+    adopt_some();
+    work();
+  } catch (...) {
+    caf::anon_send(actors_.node, worker_failed{std::current_exception()});
+  }
+  units_.clear();
+  gvt_.reset();
+  engine_.reset();
+}
+
+void worker::work() {
+  for (;;) {
+    if (home_.bell().answer()) {
+      if (stop_requested_.load(std::memory_order_relaxed))
+        return;
+      take_input();
+    }
+    if (!simulating_ || simulate() == worker_state::waiting) {
+      rest();
+    } else if (links_ != nullptr && links_->visit_is_due()) {
+      links_->send_due();
+      receive_parcels();
+    }
+  }
+}
+
+worker_state worker::simulate() {
+  const worker_state state = engine_->advance(events_per_turn);
+  hand_over();
+  if (gvt_->answer_is_due(state)) {
+    gvt_answer answer = gvt_->answer();
+    hand_over();
+    caf::anon_send(actors_.ring, std::move(answer));
+  }
+  return state;
+}
+
+void worker::take_input() {
+  inbox_.drain([this](batch& incoming) {
+    if (incoming.to != id_)
+      route(incoming);
+    else if (!gvt_->ended())
+      engine_->receive(incoming);
+  });
+  home_.run_pending();
+}
+
+void worker::hand_over() {
+  engine_->take_batches(outgoing_);
+  for (batch& each : outgoing_)
+    route(each);
+  outgoing_.clear();
+}
+
+/// A batch for another node goes by way of the first worker.
+void worker::route(batch& outgoing) {
+  const std::uint32_t node = index_of(outgoing.to) / setup_.workers_per_node;
+  if (node != setup_.node && links_ != nullptr) {
+    links_->send(std::move(outgoing), node);
+    return;
+  }
+  worker& next = *colleagues_[node == setup_.node ? index_of(outgoing.to) % setup_.workers_per_node : 0];
+  inbox_.send(outgoing, next.inbox_);
+  next.home_.bell().ring();
+}
+
+void worker::receive_parcels() {
+  while (std::optional<parcel> incoming = links_->receive()) {
+    for (batch& each : incoming->batches)
+      route(each);
+    if (incoming->token)
+      caf::anon_send(actors_.ring, std::move(*incoming->token));
+  }
+}
+
+void worker::rest() {
+  doorbell& bell = home_.bell();
+  if (links_ != nullptr) {
+    // No spinning here: ZeroMQ's own thread needs a core to deliver what this one waits for.
+    links_->send_all();
+    bell.sleep_in([this](int descriptor) { links_->wait(descriptor); });
+    receive_parcels();
+  } else if (!(simulating_ && has_own_core_ && bell.spin())) {
+    bell.sleep(std::chrono::hours{1});
+  }
+}
+
+// Mail keeps its order, so when the worker actor gets its own next message, the units have handled theirs.
+void worker::adopt_some() {
+  const std::size_t adopted = units_.size();
+  for (; next_adopted_ < setup_.owners.size() && units_.size() < adopted + units_per_turn; ++next_adopted_) {
+    if (setup_.owners[next_adopted_] != id_)
+      continue;
+    units_.push_back(home_.spawn<unit_actor>(unit_id{next_adopted_}, &*engine_, &totals_));
+    caf::anon_send(units_.back(), adopt_atom::value);
+  }
+  if (units_.size() > adopted)
+    caf::anon_send(actors_.workers[index_], adopt_atom::value);
+  else
+    caf::anon_send(actors_.node, ready_atom::value);
+}
+
+void worker::handle(const gvt_request& request) {
+  gvt_->receive(request);
+  if (!gvt_->ended())
+    return;
+  simulating_ = false;
+  caf::anon_send(actors_.ring, gvt_->answer());
+  if (request.kind == wave::finish)
+    report_some();
+}
+
+void worker::report_some() {
+  if (next_reported_ == units_.size()) {
+    engine_->report_pooled(totals_);
+    caf::anon_send(actors_.node, worker_done{std::move(totals_), engine_->counts()});
+    return;
+  }
+  for (const std::size_t end = std::min(next_reported_ + units_per_turn, units_.size()); next_reported_ < end;
+       ++next_reported_)
+    caf::anon_send(std::exchange(units_[next_reported_], nullptr), report_atom::value);
+  caf::anon_send(actors_.workers[index_], report_atom::value);
+}
+
+} // namespace tokenwarp
