@@ -1,0 +1,1 @@
+tokenwarp_test(transport tokenwarp_transport PkgConfig::zmq)
