@@ -1,0 +1,1 @@
+tokenwarp_library(test_support ${CMAKE_CURRENT_SOURCE_DIR} tokenwarp_language tokenwarp_measures tokenwarp_partition)
