@@ -1,0 +1,1 @@
+tokenwarp_test(order tokenwarp_order)
