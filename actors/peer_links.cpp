@@ -8,10 +8,10 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Looking into a socket is a system call.
-constexpr auto visit_period = 50us;
+/// Looking into a socket takes two system calls: some microseconds in a virtual machine.
+constexpr auto visit_period = 150us;
 /// The least time between two frames of a busy node to one peer. The first after a lull is not held back.
-constexpr auto send_period = 250us;
+constexpr auto send_period = 500us;
 
 } // namespace
 
