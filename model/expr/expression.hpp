@@ -67,7 +67,8 @@ struct expression {
   source_location location;
 };
 
-/// Throws `evaluation_error`. It writes temporaries, and variables only where `arc::test` and `rule::lets` say.
+/// Throws `evaluation_error`. It writes temporaries, and variables only where `arc::test` and `rule::lets`
+/// say.
 void execute(const program& code, environment& env);
 
 /// The value's words, good until the next evaluation in this frame.

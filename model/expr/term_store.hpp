@@ -13,6 +13,10 @@ namespace tokenwarp {
 /// equal terms are equal words, and a token stays a fixed number of words. One thread owns a store.
 class term_store {
 public:
+  /// Every term has its top bit set, which tells it from the number of a constructor without arguments.
+  static constexpr bool is_term(word value) { return value >> 63 != 0; }
+
+  /// `parts` do not lie in the store.
   word intern(std::span<const word> parts);
 
   /// `term` is in the store. Valid until the next change to the store.
@@ -26,10 +30,23 @@ public:
   /// Drops every term that `roots` do not reach. Words that are no terms are passed over.
   void keep_only(std::span<const word> roots);
 
+  /// Exempts the present terms from `keep_only`, here and in copies: code may name them.
+  void pin() { pinned_words_ = parts_.size(); }
+
   [[nodiscard]] std::size_t size() const { return terms_.size(); }
 
 private:
-  absl::flat_hash_map<word, std::vector<word>> terms_;
+  struct stretch {
+    std::size_t begin = 0;
+    std::size_t size = 0;
+  };
+
+  /// The terms that `words` reach, each once, in an order that depends on `words` alone.
+  [[nodiscard]] std::vector<word> reachable(std::span<const word> words) const;
+
+  absl::flat_hash_map<word, stretch> terms_;
+  std::vector<word> parts_;
+  std::size_t pinned_words_ = 0;
 };
 
 } // namespace tokenwarp

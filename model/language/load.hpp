@@ -7,13 +7,6 @@
 
 namespace tokenwarp {
 
-/// Where one line of translated text came from.
-struct line_origin {
-  std::uint32_t line = 0;
-  /// Such as "transition `t1`".
-  std::string element;
-};
-
 /// A model in the `.tw` language, as UTF-8.
 struct model_text {
   /// The file's name as messages show it.

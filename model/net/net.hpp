@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/expr/term_store.hpp"
+#include "model/expr/types.hpp"
 #include "model/net/measure.hpp"
 #include "model/net/rule.hpp"
 
@@ -59,6 +60,20 @@ struct transition {
 
 enum class tie_policy : std::uint8_t { ordered, weighted };
 
+/// Where one line of translated text came from.
+struct line_origin {
+  std::uint32_t line = 0;
+  /// Such as "transition `t1`".
+  std::string element;
+};
+
+/// What `source_location::file` counts: the model's file, then the texts given on the command line.
+struct source_file {
+  std::string name;
+  /// Empty unless the file was translated.
+  std::vector<line_origin> origins;
+};
+
 /// A model as data, with every array and module spelt out, in the order of declaration. Loading the same
 /// sources gives the same net, word for word, on every machine. It does not change once loaded.
 struct net {
@@ -86,6 +101,9 @@ struct net {
   bool has_terms = false;
   /// Registers that suffice for any expression, with its deepest calls.
   std::size_t frame_words = 0;
+
+  type_table types;
+  std::vector<source_file> sources;
 
   /// For standard error: what was assumed, and what looks unintended.
   std::vector<std::string> notes;

@@ -1,0 +1,316 @@
+#include "model/language/parser.hpp"
+
+#include "model/language/limits.hpp"
+#include "model/language/phrase_parser.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+
+namespace tokenwarp::language {
+namespace {
+
+/// In the order of `declaration_kind`.
+constexpr std::array<std::string_view, 11> declaration_words{"place", "transition", "instance",   "measure",
+                                                             "param", "net",        "resolution", "ties",
+                                                             "type",  "fun",        "module"};
+
+/// In the order of `clause_kind`.
+constexpr std::array<std::string_view, 15> clause_words{"take", "read",     "inhibit", "drain",   "put",
+                                                        "let",  "when",     "from",    "during",  "after",
+                                                        "hold", "priority", "weight",  "servers", "memory"};
+
+class parser {
+public:
+  parser(std::string_view text, std::uint32_t file, expr::arena& memory)
+      : in_(text, file, memory), memory_(memory) {}
+
+  std::vector<const declaration*> model() {
+    auto result = declarations();
+    if (in_.peek().kind != token_kind::end)
+      fail(in_.peek().span, "this `}` closes nothing");
+    return result;
+  }
+
+  const phrase* lone_expression() {
+    const phrase* result = in_.expression();
+    expect_end();
+    return result;
+  }
+
+  const declaration* lone_measure() {
+    declaration result;
+    result.kind = declaration_kind::measure;
+    definition(result);
+    expect_end();
+    return memory_.make(result);
+  }
+
+private:
+  void expect_end() {
+    if (in_.peek().kind != token_kind::end)
+      fail(in_.peek().span, fmt::format("unexpected `{}`", in_.peek().text));
+  }
+
+  /// Calls `item` for each declaration or clause up to a `}` or the end of the text.
+  template <class Item>
+  void statements(Item item) {
+    while (in_.peek().kind != token_kind::end && !in_.peek().is("}")) {
+      if (in_.accept(";"))
+        continue;
+      item();
+      if (in_.on_line() && !in_.peek().is(";") && !in_.peek().is("}"))
+        in_.expected("`;` or the end of the line", in_.peek().is("=") ? "to compare, write `==`" : "");
+    }
+  }
+
+  /// Reads one of `words`, and returns its position.
+  std::size_t keyword(std::span<const std::string_view> words, std::string_view role) {
+    const token found = in_.peek();
+    for (std::size_t position = 0; position < words.size(); ++position)
+      if (in_.accept(words[position]))
+        return position;
+    suggestion nearest(found.text);
+    std::string all;
+    for (const std::string_view word : words) {
+      nearest.consider(word);
+      all += fmt::format("{}`{}`", all.empty() ? "there are " : ", ", word);
+    }
+    if (found.kind == token_kind::end)
+      in_.expected(role);
+    fail(found.span, fmt::format("expected {}, not `{}`", role, found.text),
+         nearest.hint().empty() ? all : nearest.hint());
+  }
+
+  const phrase* value() {
+    if (!in_.on_line())
+      in_.expected("a value");
+    return in_.expression();
+  }
+
+  std::vector<const declaration*> declarations() {
+    std::vector<const declaration*> result;
+    statements([&] { result.push_back(one_declaration()); });
+    return result;
+  }
+
+  const declaration* one_declaration() {
+    declaration result;
+    result.span = in_.peek().span;
+    if (in_.peek().is("import"))
+      fail(result.span, "`import` is not supported yet", "copy the declarations into this file");
+    result.kind = static_cast<declaration_kind>(keyword(declaration_words, "a declaration"));
+    // clang-format off
+    switch (result.kind) {
+    case declaration_kind::place: place(result); break;
+    case declaration_kind::transition: transition(result); break;
+    case declaration_kind::instance: case declaration_kind::measure: definition(result); break;
+    case declaration_kind::parameter: parameter(result); break;
+    case declaration_kind::net: name(result); break;
+    case declaration_kind::resolution: result.value = value(); break;
+    case declaration_kind::ties: ties(result); break;
+    case declaration_kind::type: type(result); break;
+    case declaration_kind::function: function(result); break;
+    case declaration_kind::module: subnet(result); break;
+    }
+    // clang-format on
+    return memory_.make(result);
+  }
+
+  void name(declaration& result) {
+    if (!in_.peek().is_name() || !in_.on_line())
+      in_.expected("a name");
+    const token found = in_.advance();
+    result.name = found.text;
+    result.span = found.span;
+  }
+
+  void array_name(declaration& result) {
+    name(result);
+    if (!in_.accept_on_line("["))
+      return;
+    std::vector<const phrase*> dimensions;
+    in_.items("]", [&] {
+      if (!in_.peek().is_name())
+        in_.expected("the name of an index", "an array is declared as `name[i < 10]`");
+      const phrase* index = in_.name("the name of an index");
+      if (!in_.accept("<"))
+        in_.expected("`<`", "an array is declared as `name[i < 10]`");
+      dimensions.push_back(in_.wrap(phrase_kind::labelled, index->span, in_.expression(), index->text));
+    });
+    if (dimensions.empty() || dimensions.size() > max_dimensions)
+      fail(result.span, fmt::format("an array has from 1 to {} indices", max_dimensions));
+    result.dimensions = memory_.copy(dimensions);
+  }
+
+  void definition(declaration& result) {
+    array_name(result);
+    in_.expect("=");
+    result.value = in_.expression();
+  }
+
+  void typed_name(declaration& result) {
+    name(result);
+    if (in_.accept(":"))
+      result.type = in_.type();
+  }
+
+  void parameter(declaration& result) {
+    typed_name(result);
+    if (in_.accept("="))
+      result.value = in_.expression();
+  }
+
+  void ties(declaration& result) {
+    constexpr std::array<std::string_view, 2> policies{"ordered", "weighted"};
+    result.name = policies[keyword(policies, "`ordered` or `weighted`")];
+  }
+
+  void place(declaration& result) {
+    array_name(result);
+    if (in_.accept(":"))
+      result.type = in_.type();
+    clauses_.clear();
+    while (true) {
+      const source_span start = in_.peek().span;
+      if (result.value == nullptr && in_.accept("="))
+        result.value = in_.expression();
+      else if (in_.accept_on_line("capacity"))
+        clauses_.push_back({clause_kind::capacity, start, value()});
+      else if (in_.accept_on_line("order"))
+        clauses_.push_back(order(start));
+      else
+        break;
+    }
+    result.clauses = memory_.copy(clauses_);
+  }
+
+  clause order(source_span start) {
+    constexpr std::array<std::string_view, 4> orders{"fifo", "lifo", "random", "by"};
+    const std::string_view chosen = orders[keyword(orders, "an order")];
+    if (chosen != "by")
+      return {clause_kind::order, start, in_.make(phrase_kind::name, start, {}, chosen)};
+    const phrase* pattern = value();
+    in_.expect("=>");
+    return {clause_kind::order, start, pattern, in_.expression()};
+  }
+
+  void transition(declaration& result) {
+    array_name(result);
+    in_.expect("{");
+    clauses_.clear();
+    statements([&] { clauses_.push_back(one_clause()); });
+    in_.expect("}");
+    result.clauses = memory_.copy(clauses_);
+  }
+
+  clause one_clause() {
+    clause result;
+    result.span = in_.peek().span;
+    result.kind = static_cast<clause_kind>(keyword(clause_words, "a clause"));
+    if (result.kind <= clause_kind::put) {
+      result.first = in_.path();
+      result.second = in_.accept("*") ? in_.expression() : nullptr;
+      result.third = in_.accept(":") ? in_.expression() : nullptr;
+    } else if (result.kind == clause_kind::let) {
+      result.first = value();
+      in_.expect("=");
+      result.second = in_.expression();
+    } else if (result.kind == clause_kind::during) {
+      in_.expect("every");
+      result.first = value();
+      in_.expect("from");
+      result.second = value();
+      in_.expect("to");
+      result.third = value();
+    } else if (result.kind == clause_kind::memory) {
+      memory_policy();
+    } else if (result.kind != clause_kind::servers || !in_.accept("infinite")) {
+      result.first = value();
+    }
+    return result;
+  }
+
+  void memory_policy() {
+    constexpr std::array<std::string_view, 3> policies{"enabling", "age", "resample"};
+    const token policy = in_.peek();
+    if (keyword(policies, "a memory policy") != 0)
+      fail(policy.span, fmt::format("`memory {}` is not supported yet", policy.text),
+           "only `memory enabling` is");
+  }
+
+  void type(declaration& result) {
+    name(result);
+    in_.expect("=");
+    const source_span start = in_.peek().span;
+    const bool has_bar = in_.accept("|");
+    const phrase* first = in_.type();
+    if (first->text == "record" && in_.accept("{")) {
+      result.type = in_.record_type(start);
+    } else if (has_bar || in_.peek().is("|") || (in_.on_line() && in_.peek().is("("))) {
+      std::vector<const phrase*> constructors{constructor(*first)};
+      while (in_.accept("|"))
+        constructors.push_back(constructor(*in_.type()));
+      result.type = in_.make(phrase_kind::alternatives, start, constructors);
+    } else {
+      result.type = first;
+    }
+  }
+
+  const phrase* constructor(const phrase& head) {
+    if (head.kind != phrase_kind::name)
+      fail(head.span, "expected the name of a constructor");
+    std::vector<const phrase*> arguments;
+    if (in_.accept_on_line("("))
+      in_.items(")", [&] { arguments.push_back(in_.type()); });
+    return in_.make(phrase_kind::call, head.span, arguments, head.text);
+  }
+
+  void function(declaration& result) {
+    name(result);
+    std::vector<const phrase*> patterns;
+    in_.expect("(");
+    in_.items(")", [&] { patterns.push_back(in_.expression()); });
+    result.patterns = memory_.copy(patterns);
+    in_.expect("=");
+    result.value = in_.expression();
+  }
+
+  void subnet(declaration& result) {
+    const nesting_guard guard(depth_, max_instance_depth, result.span);
+    name(result);
+    std::vector<const declaration*> parameters;
+    if (in_.accept("("))
+      in_.items(")", [&] {
+        declaration formal;
+        formal.kind = in_.accept("place") ? declaration_kind::place : declaration_kind::parameter;
+        typed_name(formal);
+        parameters.push_back(memory_.make(formal));
+      });
+    result.parameters = memory_.copy(parameters);
+    in_.expect("{");
+    result.body = memory_.copy(declarations());
+    in_.expect("}");
+  }
+
+  phrase_parser in_;
+  expr::arena& memory_;
+  std::vector<clause> clauses_;
+  std::uint32_t depth_ = 0;
+};
+
+} // namespace
+
+std::vector<const declaration*> parse_model(std::string_view text, std::uint32_t file, expr::arena& memory) {
+  return parser(text, file, memory).model();
+}
+
+const phrase* parse_expression(std::string_view text, std::uint32_t file, expr::arena& memory) {
+  return parser(text, file, memory).lone_expression();
+}
+
+const declaration* parse_measure(std::string_view text, std::uint32_t file, expr::arena& memory) {
+  return parser(text, file, memory).lone_measure();
+}
+
+} // namespace tokenwarp::language
