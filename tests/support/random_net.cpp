@@ -54,7 +54,7 @@ public:
 
   string write() {
     out_ = text({"ties ", one_of({"ordered", "weighted"}), "\n", chance(15) ? "resolution 1e-3\n" : "",
-                 "type Job = record { kind: int, size: int, born: real }\n"
+                 "type Job = record { kind: int, size: int, born: real }\n",
                  "type Tree = leaf | node(int, Tree)\n"});
     for (int i = 0, count = between(3, 9); i < count; ++i)
       add_place();
@@ -97,6 +97,9 @@ private:
 
   string number() { return chance(mix_.marking_terms) ? text({"(", count(), " % 4)"}) : bound_number(); }
 
+  /// Never a constant, which would turn an error of the run into one of the model.
+  string variable_number() { return draft_.numbers.empty() || chance(50) ? count() : any(draft_.numbers); }
+
   string new_number() {
     return one_of({number(), bound_number(), "integer(0, 3)", text({"(", number(), " + 1) % 4"}),
                    "choose(0: 3, 1: 1, 3: 2)"});
@@ -124,7 +127,7 @@ private:
     return one_of(hazards);
   }
 
-  string quotient() { return text({"abs(3 div (", chance(50) ? count() : bound_number(), " - 3))"}); }
+  string quotient() { return text({"abs(3 div (", variable_number(), " - 3))"}); }
 
   // Tokens.
 
@@ -280,8 +283,9 @@ private:
     const string other = one_of({"uniform(0.1, 0.7)", "triangular(0, 0.2, 1)", "erlang(k = 2, mean = 0.4)",
                                  "lognormal(mean = 0.4, sd = 0.3)", "0.1 + exponential(rate = 4)"});
     const string fixed = text({"exponential(rate = ", digit(2, 5), ")"});
-    return or_hazard(one_of({fixed, fixed, varying, other}),
-                     {text({"(2.5 - ", number(), ")"}), text({"exponential(rate = 3 - ", count(), ")"})});
+    return or_hazard(
+        one_of({fixed, fixed, varying, other}),
+        {text({"(2.5 - ", variable_number(), ")"}), text({"exponential(rate = 3 - ", count(), ")"})});
   }
 
   void add_timing(bool forwards, bool at_once) {

@@ -1,0 +1,1 @@
+tokenwarp_test(measures tokenwarp_measures tokenwarp_language)

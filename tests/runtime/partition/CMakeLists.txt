@@ -1,0 +1,1 @@
+tokenwarp_test(partition tokenwarp_test_support)
