@@ -1,0 +1,105 @@
+#include "runtime/engines/sequential.hpp"
+
+#include "model/base/errors.hpp"
+#include "runtime/kernel/kernel_inline.hpp"
+
+#include <chrono>
+
+namespace tokenwarp {
+namespace {
+
+/// Between two looks at the outside world; a millisecond or a few.
+constexpr std::uint32_t events_per_stretch = 1U << 15;
+
+/// Every event is final, so messages are applied at once and nothing is saved.
+class sequential_engine {
+public:
+  static constexpr bool is_undoable = false;
+
+  sequential_engine(const compiled_net& code, const run_settings& settings, const run_observers& observers)
+      : kernel_(code, settings), code_(code), horizon_(settings.horizon), observers_(observers) {
+    outcome_.totals.observed.resize(code.model->observer_count);
+    for (std::uint32_t unit = 0; unit < code.units->count; ++unit)
+      kernel_.adopt(unit_id{unit});
+  }
+
+  run_outcome run() {
+    const auto start = std::chrono::steady_clock::now();
+    let_out({});
+    while (run_stretch()) {
+      if (observers_.progress && !observers_.progress(kernel_.clock()))
+        throw run_cancelled();
+      kernel_.drop_stale_hints();
+      if (kernel_.has_many_terms())
+        kernel_.drop_unused_terms({});
+    }
+    outcome_.simulate_seconds =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    for (std::uint32_t unit = 0; unit < code_.units->count; ++unit)
+      kernel_.report(unit_id{unit}, horizon_, outcome_.totals);
+    return std::move(outcome_);
+  }
+
+  [[gnu::always_inline]] void deliver(link to, payload message) {
+    kernel_.receive<false>(kernel_.unit_at(to.unit), to.port, message);
+  }
+
+  void publish(link to, payload message) { kernel_.receive_at_hub(to, message); }
+  void wake(word* unit) { kernel_.wake(unit); }
+  void return_to(word* /*unit*/) {}
+  void begin_edge(word* /*unit*/) {}
+
+private:
+  /// Returns whether there is more to do.
+  bool run_stretch() {
+    for (std::uint32_t event = 0; event < events_per_stretch; ++event) {
+      due_turn due;
+      if (!kernel_.ready().empty())
+        due = kernel_.take_turn();
+      else if (kernel_.timers().top().due <= horizon_)
+        due = kernel_.open_instant(*this);
+      else
+        return false;
+      if (due.is != due_turn::kind::none) {
+        kernel_.fire(*this, due);
+        ++outcome_.counts.processed;
+      }
+      if (kernel_.outside().any) [[unlikely]]
+        let_out(due.at);
+    }
+    return true;
+  }
+
+  [[gnu::noinline]] void let_out(turn latest) {
+    news& out = kernel_.outside();
+    for (const observed_value& seen : out.observations)
+      outcome_.totals.observed[seen.observer].add(seen.value);
+    for (trace_entry& entry : out.firings) {
+      key_.extend(kernel_.clock(), latest);
+      entry.key = key_;
+      if (observers_.trace)
+        observers_.trace(entry);
+    }
+    if (!out.faults.empty())
+      throw run_error(std::ranges::min(out.faults).message);
+    out.clear();
+  }
+
+  kernel kernel_;
+  const compiled_net& code_;
+  ticks horizon_;
+  const run_observers& observers_;
+  /// Kept only for the trace.
+  event_key key_;
+  run_outcome outcome_;
+};
+
+} // namespace
+
+run_outcome run_sequential(const net& model, const unit_map& units, const run_settings& settings,
+                           const run_observers& observers) {
+  const std::shared_ptr<const compiled_net> code = compile_units(model, units, settings.cuts);
+  return sequential_engine{*code, settings, observers}.run();
+}
+
+} // namespace tokenwarp

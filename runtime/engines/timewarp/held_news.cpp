@@ -1,0 +1,37 @@
+#include "runtime/engines/timewarp/held_news.hpp"
+
+namespace tokenwarp {
+
+void held_news::hold(journal_position record, fault error) {
+  if (!first_fault_ || error < *first_fault_)
+    first_fault_ = error;
+  faults_.emplace_back(record, std::move(error));
+}
+
+void held_news::review_faults() {
+  if (std::erase_if(faults_, [&](const auto& held) { return is_undone(held.first); }) == 0)
+    return;
+  first_fault_.reset();
+  for (const auto& [record, error] : faults_)
+    if (!first_fault_ || error < *first_fault_)
+      first_fault_ = error;
+}
+
+void held_news::commit(const event_key& gvt, journal_position kept, std::vector<trace_entry>& trace) {
+  for (; !observations_.empty() && observations_.front().first < kept; observations_.pop_front())
+    if (const auto& [record, seen] = observations_.front(); !is_undone(record))
+      observed_[seen.observer].add(seen.value);
+  // The trace is merged with other workers' by key, so it cannot wait for the journal.
+  std::vector<std::pair<journal_position, trace_entry>> later;
+  for (auto& [record, entry] : trace_) {
+    if (is_undone(record))
+      continue;
+    if (entry.key < gvt)
+      trace.push_back(std::move(entry));
+    else
+      later.emplace_back(record, std::move(entry));
+  }
+  trace_ = std::move(later);
+}
+
+} // namespace tokenwarp

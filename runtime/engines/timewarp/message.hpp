@@ -1,0 +1,30 @@
+#pragma once
+
+#include "runtime/history/records.hpp"
+
+#include <span>
+#include <vector>
+
+namespace tokenwarp {
+
+/// One firing's changes for one unit on another worker, or the anti-message that takes them back.
+struct message_view {
+  enum class sign : std::uint8_t { positive, anti };
+
+  sign is = sign::positive;
+  /// The unit's offset, which is the same on every worker.
+  std::uint32_t unit = 0;
+  std::uint32_t port = 0;
+  firing_id id = 0;
+  key_view key;
+  std::span<const word> changes;
+  /// The terms that the changes name, packed.
+  std::span<const word> terms;
+};
+
+void append_message(const message_view& message, std::vector<word>& out);
+
+/// Takes the first message off `words`. Throws `run_error` if they end inside it.
+message_view take_message(std::span<const word>& words);
+
+} // namespace tokenwarp

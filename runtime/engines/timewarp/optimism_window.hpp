@@ -1,0 +1,49 @@
+#pragma once
+
+#include "runtime/engines/timewarp/timewarp_worker.hpp"
+
+#include <algorithm>
+
+namespace tokenwarp {
+
+/// How much uncommitted history a worker may have. Counting words rather than time suits any model's scale,
+/// and bounds memory by the way.
+class optimism_window {
+public:
+  explicit optimism_window(optimism_limits limits)
+      : limits_(limits),
+        words_(std::clamp(first_words, limits.least_window_words, limits.most_window_words)) {}
+
+  [[nodiscard]] std::size_t words() const { return words_; }
+
+  /// Rollbacks have shrunk it so far that a message is worth sending at once.
+  [[nodiscard]] bool is_tight() const { return words_ < first_words / 2; }
+
+  void note_stall() { has_stalled_ = true; }
+
+  /// At each new GVT: shrinks it if much was undone, and widens it if it held back work that would have
+  /// stood.
+  void adapt(const execution_counts& counts) {
+    const std::uint64_t processed = counts.processed - seen_.processed;
+    const std::uint64_t undone = counts.rolled_back - seen_.rolled_back;
+    if (processed < least_sample)
+      return;
+    if (4 * undone > processed)
+      words_ = std::max(words_ - words_ / 4, limits_.least_window_words);
+    else if (has_stalled_ && 16 * undone < processed)
+      words_ = std::min(words_ + words_ / 4 + 1, limits_.most_window_words);
+    seen_ = counts;
+    has_stalled_ = false;
+  }
+
+private:
+  static constexpr std::size_t first_words = std::size_t{1} << 14;
+  static constexpr std::uint64_t least_sample = 64;
+
+  optimism_limits limits_;
+  std::size_t words_;
+  execution_counts seen_;
+  bool has_stalled_ = false;
+};
+
+} // namespace tokenwarp

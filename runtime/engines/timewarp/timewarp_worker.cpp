@@ -1,0 +1,135 @@
+#include "runtime/engines/timewarp/machine.hpp"
+
+namespace tokenwarp {
+namespace {
+
+/// A firing's id is its worker above and its position in the journal below.
+constexpr unsigned position_bits = 52;
+
+} // namespace
+
+timewarp_worker::machine::machine(std::shared_ptr<const compiled_net> code, const run_settings& settings,
+                                  worker_id self, std::span<const worker_id> owners, optimism_limits limits)
+    : code_(std::move(code)), kernel_(*code_, settings),
+      traces_arrivals_(settings.trace == trace_level::firings_and_arrivals),
+      first_id_(word{index_of(self)} << position_bits), horizon_(settings.horizon), self_(self),
+      owners_(owners.begin(), owners.end()),
+      worker_count_(owners.empty() ? 0 : index_of(std::ranges::max(owners)) + 1), outbox_(self),
+      news_(history_, code_->model->observer_count), window_(limits) {}
+
+/// The initial marking is never undone, so the journal starts after it.
+void timewarp_worker::machine::start() {
+  if (std::exchange(has_started_, true))
+    return;
+  kernel_.record_in(history_);
+  hold_news();
+}
+
+void timewarp_worker::machine::receive(const message_view& message) {
+  word* unit = kernel_.unit_at(message.unit);
+  if (message.is == message_view::sign::anti) {
+    request({unit, undo_request::reach::cancel, message.key, message.id});
+    settle();
+    return;
+  }
+  if (!message.terms.empty())
+    kernel_.terms().unpack(message.terms);
+  pending_.push({event_key{message.key},
+                 is_hub(unit) ? pending_event::kind::hub_arrival : pending_event::kind::arrival,
+                 message.unit,
+                 message.port,
+                 message.id,
+                 {message.changes.begin(), message.changes.end()}});
+}
+
+void timewarp_worker::machine::add_mark() {
+  if (history_.end() > (marks_.empty() ? history_.begin() : marks_.back().position))
+    marks_.push_back({history_.end(), std::max(frontier_, key_)});
+}
+
+void timewarp_worker::machine::tidy_up() {
+  if (history_.end() - (marks_.empty() ? history_.begin() : marks_.back().position) > window_.words() / 16)
+    add_mark();
+  kernel_.drop_stale_hints();
+  if (!kernel_.has_many_terms())
+    return;
+  std::vector<word> roots(history_.contents().begin(), history_.contents().end());
+  pending_.for_each([&](const pending_event& event) {
+    roots.insert(roots.end(), event.message.begin(), event.message.end());
+  });
+  kernel_.drop_unused_terms(std::move(roots));
+}
+
+/// Fossil collection: the journal is dropped a stretch at a time, without being read.
+void timewarp_worker::machine::commit(const event_key& gvt, std::vector<trace_entry>& trace) {
+  gvt_ = std::max(gvt_, gvt);
+  add_mark();
+  journal_position kept = history_.begin();
+  for (; !marks_.empty() && marks_.front().key < gvt_; marks_.pop_front()) {
+    kept = marks_.front().position;
+    floor_ = std::max(floor_, marks_.front().key);
+  }
+  news_.commit(gvt_, kept, trace);
+  history_.drop_before(kept);
+  window_.adapt(counts_);
+}
+
+timewarp_worker::timewarp_worker(std::shared_ptr<const compiled_net> code, const run_settings& settings,
+                                 worker_id self, std::span<const worker_id> owners, optimism_limits limits)
+    : machine_(std::make_unique<machine>(std::move(code), settings, self, owners, limits)) {}
+
+timewarp_worker::~timewarp_worker() = default;
+
+void timewarp_worker::adopt(unit_id unit) {
+  machine_->kernel_.adopt(unit);
+}
+
+worker_state timewarp_worker::advance(std::uint32_t events) {
+  return machine_->state_ = machine_->advance(events);
+}
+
+void timewarp_worker::receive(const batch& incoming) {
+  machine_->start();
+  machine_->outbox_.count_arrival(incoming);
+  for (std::span<const word> words = incoming.words; !words.empty();)
+    machine_->receive(take_message(words));
+}
+
+void timewarp_worker::take_batches(std::vector<batch>& out) {
+  machine_->outbox_.take_batches(out);
+}
+
+bool timewarp_worker::wants_gvt() const {
+  return machine_->state_ == worker_state::waiting ||
+         machine_->history_.end() - machine_->reported_at_ >= machine_->window_.words() / 8;
+}
+
+gvt_report timewarp_worker::report(std::uint32_t round) {
+  machine_->start();
+  machine_->add_mark();
+  machine_->reported_at_ = machine_->history_.end();
+  gvt_report report = machine_->outbox_.report(round);
+  // A stale hint can lie below what is already committed.
+  report.merge({0, std::max(machine_->peek().key, machine_->gvt_), machine_->news_.first_fault()});
+  return report;
+}
+
+void timewarp_worker::commit(const event_key& gvt, std::vector<trace_entry>& trace) {
+  machine_->commit(gvt, trace);
+}
+
+void timewarp_worker::report_unit(unit_id unit, tally& totals) const {
+  machine_->kernel_.report(unit, machine_->horizon_, totals);
+}
+
+void timewarp_worker::report_pooled(tally& totals) const {
+  tally pooled;
+  pooled.observed = machine_->news_.observed();
+  totals.merge(std::move(pooled));
+}
+
+execution_counts timewarp_worker::counts() const {
+  return machine_->counts_;
+}
+
+} // namespace tokenwarp

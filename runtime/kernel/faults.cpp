@@ -1,0 +1,72 @@
+#include "runtime/kernel/kernel.hpp"
+#include "runtime/kernel/timeless_loop.hpp"
+
+#include <fmt/core.h>
+
+namespace tokenwarp {
+namespace {
+
+/// Orders a unit's errors at one event: transitions as declared, then monitors, then places.
+constexpr std::uint32_t first_monitor_part = 1U << 30;
+constexpr std::uint32_t first_place_part = 1U << 31;
+
+constexpr std::size_t most_names_shown = 12;
+
+void add(news& out, const word* unit, std::uint32_t part, std::string message) {
+  out.faults.push_back({{}, id_of(unit), part, std::move(message)});
+  out.any = true;
+}
+
+} // namespace
+
+void kernel::fail(const word* unit, const transition_code& code, const evaluation_error& error) {
+  const net& model = *code_.model;
+  const transition& culprit = model[code_.transition_of(unit, code)];
+  const std::string binding =
+      matcher_.is_bound() ? model.describe_binding(*code.source, env_.frame, terms_) : "";
+  // Rules that hold only constants are shared between lines, and may not know where this one is.
+  const source_location at = error.location.line == 0 ? culprit.location : error.location;
+  add(news_, unit, code.number,
+      fmt::format("{}: {}\n  in transition `{}`{}{} at time {}", model.where(at), error.what(),
+                  model.name_of(culprit.name), binding.empty() ? "" : " with ", binding,
+                  model.scale.to_time(env_.clock)));
+}
+
+void kernel::fail(const word* unit, const monitor_code& watched, const evaluation_error& error) {
+  const net& model = *code_.model;
+  const monitor& culprit = model.monitors[code_.monitors_of[index_of(id_of(unit))][watched.number]];
+  add(news_, unit, first_monitor_part + watched.number,
+      fmt::format("{}: {}\n  in measure `{}` at time {}", model.where(error.location), error.what(),
+                  model.measures[culprit.measure].name, model.scale.to_time(env_.clock)));
+}
+
+void kernel::fail_timeless(const word* unit, const transition_code& code) {
+  const net& model = *code_.model;
+  const transition_id culprit = code_.transition_of(unit, code);
+  const std::vector<transition_id> loop = timeless_loop_of(model, culprit);
+  std::string names;
+  for (std::size_t i = 0; i < std::min(loop.size(), most_names_shown); ++i)
+    names += fmt::format("{}`{}`", i == 0 ? "" : ", ", model.name_of(model[loop[i]].name));
+  if (loop.size() > most_names_shown)
+    names += fmt::format(" and {} more", loop.size() - most_names_shown);
+  add(news_, unit, code.number,
+      fmt::format("{}: timeless loop: one unit fired {} times while the clock stood still\n"
+                  "  in transition `{}` at time {}\n"
+                  "  the loop can run through {}; give one a delay, or raise --max-instant-firings",
+                  model.where(model[culprit].location), max_instant_firings_,
+                  model.name_of(model[culprit].name), model.scale.to_time(env_.clock), names));
+}
+
+void kernel::fail_overflow(const word* unit, const counter_code& counter) {
+  if (!counter.is_owned)
+    return;
+  const net& model = *code_.model;
+  const auto number = static_cast<std::uint32_t>(&counter - code_.shape(unit).counters.data());
+  const place& culprit = model.places[code_.counters_of[index_of(id_of(unit))][number]];
+  add(news_, unit, first_place_part + number,
+      fmt::format("{}: overflow: more than {} tokens\n  in place `{}` at time {}",
+                  model.where(culprit.location), max_tokens, model.name_of(culprit.name),
+                  model.scale.to_time(env_.clock)));
+}
+
+} // namespace tokenwarp

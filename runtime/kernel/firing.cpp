@@ -1,0 +1,152 @@
+#include "runtime/kernel/kernel_inline.hpp"
+
+#include <fmt/core.h>
+
+namespace tokenwarp {
+namespace {
+
+/// Keeps a message within what an item of the journal can hold.
+constexpr std::size_t most_message_words = item_tag::most_words / 2;
+
+std::int64_t put_count(const put_code& put, const word* output) {
+  return put.count_at == absent ? put.fixed_count : static_cast<std::int64_t>(output[put.count_at]);
+}
+
+} // namespace
+
+/// Evaluates everything against the marking as it is, writes the message, and settles the transition's own
+/// timers. No place changes yet. Null after a fault.
+const phase_code* kernel::prepare_firing(word* unit, const transition_code& code, bool by_timer) {
+  const rule& source = *code.source;
+  const phase what = code.timers != timer_kind::held ? phase::fire : by_timer ? phase::end : phase::start;
+  const phase_code& step = what == phase::end ? code.end : code.begin;
+  const token_slot timer = by_timer && code.timer_store != nullptr ? earliest_timer(unit, code) : no_token;
+  word* output = timer_words_.data() + source.variable_words;
+  if (!code.shape->feeds.empty())
+    read_hubs(unit, *code.shape);
+  matcher_.enter(unit, code);
+  try {
+    bind(unit, code, timer);
+    if (what == phase::end) {
+      output = store_of(unit, *code.timer_store).token(timer) + source.variable_words;
+    } else {
+      for (const expression& let : source.lets)
+        evaluate(let, env_);
+      if (what == phase::start)
+        output[code.output_words] = static_cast<word>(draw_due(source));
+      evaluate_output(code, output);
+    }
+    write_message(unit, code, step, output);
+    if (what != phase::start && !source.observations.empty())
+      observe(code);
+  } catch (const evaluation_error& error) {
+    fail(unit, code, error);
+    return nullptr;
+  }
+
+  word& digest = head_of(unit).digest;
+  digest = fold(fold(digest, static_cast<word>(env_.clock) ^ step.salt), {env_.frame, source.binding_words});
+  if (is_tracing_) [[unlikely]]
+    trace(unit, code, what);
+  auto& cell = cell_at<transition_cell>(unit, code.cell);
+  if (what == phase::start) {
+    copy_words(env_.frame, source.variable_words, timer_words_.data());
+    keeper_.add(unit, *code.timer_store, timer_words_.data());
+    set_due(unit, code, std::min(cell.due, static_cast<ticks>(output[code.output_words])));
+    return &step;
+  }
+  ++cell.firings;
+  cell.due = never;
+  // An owning timer goes when its tokens do.
+  if (timer != no_token && code.timers != timer_kind::owning) {
+    keeper_.remove(unit, *code.timer_store, timer);
+    refresh_due(unit, code);
+  }
+  return &step;
+}
+
+void kernel::bind(word* unit, const transition_code& code, token_slot timer) {
+  if (timer == no_token || code.timers == timer_kind::several)
+    matcher_.find_to_fire();
+  else
+    matcher_.resume(store_of(unit, *code.timer_store).token(timer));
+}
+
+void kernel::evaluate_output(const transition_code& code, word* output) {
+  for (const put_code& put : code.puts) {
+    if (put.count_at != absent)
+      output[put.count_at] = static_cast<word>(matcher_.count_of(*put.clause));
+    if (put.width > 0)
+      copy_words(evaluate(*put.clause->value, env_), put.width, output + put.token_at);
+  }
+}
+
+void kernel::write_message(const word* unit, const transition_code& code, const phase_code& step,
+                           const word* output) {
+  message_.clear();
+  for (std::uint32_t i = 0; i < step.header_words; ++i)
+    message_.push_back(0);
+  for (const varying_effect& effect : step.effects) {
+    const place_use& use = code.uses[effect.use];
+    if (effect.tokens_at != absent)
+      write_tokens(unit, code, effect, output);
+    if (effect.delta_at == absent)
+      continue;
+    std::int64_t delta = effect.removes ? -matcher_.removed(use) : 0;
+    for (const std::uint32_t put : use.puts)
+      delta = std::min(delta + (effect.adds ? put_count(code.puts[put], output) : 0), 4 * max_tokens);
+    message_[effect.delta_at] = static_cast<word>(delta);
+  }
+}
+
+void kernel::write_tokens(const word* unit, const transition_code& code, const varying_effect& effect,
+                          const word* output) {
+  const place_use& use = code.uses[effect.use];
+  const std::size_t start = message_.size();
+  message_[effect.tokens_at] = start;
+  message_.push_back(0);
+  if (effect.removes && use.takes_only_picks) {
+    for (const std::uint32_t pick : use.taking_picks)
+      message_.push_back(store_of(unit, *use.store).ticket(matcher_.picked(pick)));
+  } else if (effect.removes) {
+    for (const token_slot slot : matcher_.departures(use))
+      message_.push_back(store_of(unit, *use.store).ticket(slot));
+  }
+  message_[start] = message_.size() - start - 1;
+  if (effect.adds) {
+    for (const std::uint32_t number : use.puts) {
+      const put_code& put = code.puts[number];
+      const auto count = static_cast<word>(put_count(put, output));
+      if (count > 1 &&
+          count > (most_message_words - std::min(message_.size(), most_message_words)) / put.width)
+        throw evaluation_error(fmt::format("{} coloured tokens are too many for one firing", count),
+                               put.clause->location);
+      for (word copy = 0; copy < count; ++copy)
+        for (std::uint32_t i = 0; i < put.width; ++i)
+          message_.push_back(output[put.token_at + i]);
+      message_[start] += count << 32;
+    }
+  }
+  if (message_.size() > item_tag::most_words - 16) [[unlikely]]
+    throw evaluation_error("it moves too many coloured tokens for one firing",
+                           code.source->arcs.front().location);
+}
+
+void kernel::observe(const transition_code& code) {
+  for (const observation& wanted : code.source->observations) {
+    const auto observer = static_cast<std::uint32_t>(env_.constants[wanted.observer_at]);
+    news_.observations.push_back({observer, matcher_.real_of(wanted.value)});
+    news_.any = true;
+  }
+}
+
+void kernel::trace(const word* unit, const transition_code& code, phase what) {
+  trace_entry& entry = news_.firings.emplace_back();
+  entry.unit = id_of(unit);
+  entry.what = what;
+  entry.transition = code_.transition_of(unit, code);
+  entry.binding = code_.model->describe_binding(*code.source, env_.frame, terms_);
+  news_.any = true;
+}
+
+} // namespace tokenwarp

@@ -1,0 +1,271 @@
+#pragma once
+
+#include "model/random/samplers.hpp"
+#include "runtime/kernel/code/compiled_net.hpp"
+#include "runtime/kernel/matcher.hpp"
+#include "runtime/kernel/news.hpp"
+#include "runtime/order/ready_queue.hpp"
+#include "runtime/order/timer_queue.hpp"
+
+#include <concepts>
+#include <span>
+
+namespace tokenwarp {
+
+/// The part of a firing's message that its port does not know already; see `varying_effect`.
+using payload = std::span<const word>;
+
+/// What an engine adds to the kernel: where messages go, and whether events can be undone.
+template <class Host>
+concept kernel_host = requires(Host host, word* unit, link to, payload message) {
+  { Host::is_undoable } -> std::convertible_to<bool>;
+  /// To `kernel::receive`, now or elsewhere.
+  host.deliver(to, message);
+  /// To `kernel::receive_at_hub`, on every worker.
+  host.publish(to, message);
+  /// The firing goes on in its own unit, after publishing.
+  host.return_to(unit);
+  /// To `kernel::wake`.
+  host.wake(unit);
+  host.begin_edge(unit);
+};
+
+/// A turn that is due, with at least one transition that can take it.
+struct due_turn {
+  enum class kind : std::uint8_t { none, immediate, timer, tied_timers };
+
+  kind is = kind::none;
+  turn at{};
+  word* unit = nullptr;
+  /// One of the candidates.
+  const transition_code* code = nullptr;
+};
+
+/// The firing rule, and the state and agenda of the units that one thread runs. Engines decide only when
+/// to call it. The paths that plain nets take are inline, in `kernel_inline.hpp`.
+class kernel {
+public:
+  kernel(const compiled_net& code, const run_settings& settings);
+  kernel(const kernel&) = delete;
+  kernel& operator=(const kernel&) = delete;
+  ~kernel();
+
+  /// From now on every change is saved there first.
+  void record_in(journal& history);
+
+  /// Sets a unit up in the initial marking and tests its transitions.
+  void adopt(unit_id id);
+  void report(unit_id id, ticks horizon, tally& totals) const;
+
+  [[nodiscard]] word* unit_at(offset at) const { return base_ + at; }
+  [[nodiscard]] offset offset_of(const word* unit) const { return static_cast<offset>(unit - base_); }
+  [[nodiscard]] word* unit_of(ready_hint hint) const {
+    return base_ + hint.cell() - code_at(hint.cell()).cell;
+  }
+
+  [[nodiscard]] ticks clock() const { return env_.clock; }
+  void set_clock(ticks now) { env_.clock = now; }
+
+  timer_queue& timers() { return timers_; }
+  ready_queue& ready() { return ready_; }
+  term_store& terms() { return terms_; }
+  news& outside() { return news_; }
+
+  /// Moves the clock to the earliest hint. If that is a timer with no rival, returns its turn. Otherwise it
+  /// passes the edges of time guards, and the timers that are due become ready.
+  template <kernel_host Host>
+  due_turn open_instant(Host& host);
+
+  /// Takes the first ready hint, which may turn out stale.
+  due_turn take_turn();
+
+  /// Chooses among the candidates and fires.
+  template <kernel_host Host>
+  void fire(Host& host, const due_turn& due);
+
+  template <bool Undoable>
+  void receive(word* unit, std::uint32_t through, payload message);
+
+  /// Changes a hub's count; `wake_readers` must follow, once the firing's other messages are in.
+  void receive_at_hub(link to, payload message);
+  [[nodiscard]] std::int64_t hub_count_after(link to, payload message) const;
+
+  template <kernel_host Host>
+  void wake_readers(Host& host);
+  [[nodiscard]] bool lags_its_hubs(const word* unit) const;
+  void wake(word* unit);
+
+  /// Reverses a `cell` or `tokens` item of this unit.
+  void undo(word* unit, const word* item);
+
+  /// Puts a unit that was rolled back to `now` on the agenda again, but for the turns that it has at `now`,
+  /// which are appended to `turns`.
+  void resume(word* unit, ticks now, std::vector<ready_hint>& turns);
+
+  /// Makes the ready queue hold every hint of this instant, so that it can be taken apart.
+  void release_tied_timers();
+
+  /// Between events: bounds the memory that stale hints take.
+  void drop_stale_hints();
+
+  [[nodiscard]] bool has_many_terms() const { return terms_.size() > term_limit_; }
+  /// Between events: drops the terms that neither a unit nor `roots` reach.
+  void drop_unused_terms(std::vector<word> roots);
+
+private:
+  /// Marks the hints that point to an `extra_cell`.
+  static constexpr offset edge_bit = 1;
+
+  /// A hub's readers that may have a transition awake.
+  struct hub_audience {
+    std::vector<std::uint32_t> readers;
+    std::vector<bool> listed;
+  };
+
+  struct crowd_change {
+    const crowd_code* crowd;
+    std::int64_t before;
+    std::int64_t after;
+  };
+
+  [[nodiscard]] const transition_code& code_at(offset cell) const {
+    return *cell_at<transition_cell>(base_, cell).code;
+  }
+  [[nodiscard]] turn timed_turn(const word* unit) const {
+    return static_cast<turn>(first_timed_turn_ + index_of(id_of(unit)));
+  }
+  static turn immediate_turn(const word* unit, const transition_code& code) {
+    return static_cast<turn>(unit[code.cell + cell_words]);
+  }
+
+  void save(const void* cell) {
+    if (history_ != nullptr)
+      history_->save(cell);
+  }
+
+  // kernel_inline.hpp
+  template <bool Undoable, bool IsSaved = false>
+  void examine(word* unit, const transition_code& code);
+  template <bool Undoable>
+  void apply_plain(word* unit, const port& through);
+  template <bool Undoable>
+  void change_count(word* unit, const port::change& change, std::int64_t delta);
+  template <bool Undoable>
+  void follow(word* unit, const monitor_code& watched);
+  template <kernel_host Host>
+  void fire_generally(Host& host, word* unit, const transition_code& code, bool by_timer);
+  template <kernel_host Host>
+  void spread_instant(Host& host, timer_hint first);
+  void hint_timer(word* unit, const transition_code& code, ticks due);
+  void hint_turn(word* unit, const transition_code& code);
+  static bool has_enabled(const word* unit, const transition_code& code);
+  const transition_code* choose_immediate(word* unit, const transition_code& code);
+  void prefetch_ahead() const;
+
+  // enabling.cpp
+  void examine_generally(word* unit, const transition_code& code);
+  void update_awake(word* unit, const transition_code& code);
+  void set_enabled(word* unit, const transition_code& code, bool enabled);
+  void set_edge(word* unit, const transition_code& code, ticks edge);
+  void pass_edge(word* unit, const transition_code& code);
+
+  // timers.cpp
+  bool retime(word* unit, const transition_code& code, bool is_open);
+  void retime_single(word* unit, const transition_code& code, bool runs);
+  void retime_several(word* unit, const transition_code& code, std::int64_t wanted);
+  bool retime_owning(word* unit, const transition_code& code, bool is_open);
+  void recheck_owning(word* unit, const transition_code& code, std::int64_t most);
+  void start_owning(word* unit, const transition_code& code);
+  void drop_owning(word* unit, const transition_code& code, token_slot timer);
+  bool parameter_changed(word* unit, const transition_code& code);
+  ticks draw_due(const rule& source);
+  void set_due(word* unit, const transition_code& code, ticks due);
+  void refresh_due(word* unit, const transition_code& code);
+  static token_slot earliest_timer(const word* unit, const transition_code& code);
+
+  // choice.cpp
+  due_turn gather_tied_timers(ready_hint first);
+  const transition_code* choose_by_weight(word* unit, const rival_group& group);
+  const transition_code* choose_tied_timer(word* unit, turn at);
+  double weight_of(word* unit, const transition_code& code, bool by_timer);
+  std::size_t draw_by_weight(word* unit, const unit_shape& shape);
+  random_stream& choice_stream(word* unit, const unit_shape& shape);
+
+  // firing.cpp
+  const phase_code* prepare_firing(word* unit, const transition_code& code, bool by_timer);
+  void bind(word* unit, const transition_code& code, token_slot timer);
+  void evaluate_output(const transition_code& code, word* output);
+  void write_message(const word* unit, const transition_code& code, const phase_code& step,
+                     const word* output);
+  void write_tokens(const word* unit, const transition_code& code, const varying_effect& effect,
+                    const word* output);
+  void observe(const transition_code& code);
+  void trace(const word* unit, const transition_code& code, phase what);
+
+  // arrival.cpp
+  void apply_generally(word* unit, const port& through, payload message);
+  void move_tokens(word* unit, const store_code& code, const word* details);
+  void examine_crowd(word* unit, const unit_shape& shape, const crowd_change& change);
+  void follow_generally(word* unit, const monitor_code& watched);
+
+  // hubs.cpp
+  [[nodiscard]] std::int64_t hub_count(const word* unit, const feed_code& feed) const;
+  void read_hubs(word* unit, const unit_shape& shape);
+  void subscribe(const word* unit, const unit_shape& shape);
+  void list_readers_to_wake();
+
+  // faults.cpp
+  void fail(const word* unit, const transition_code& code, const evaluation_error& error);
+  void fail(const word* unit, const monitor_code& watched, const evaluation_error& error);
+  void fail_timeless(const word* unit, const transition_code& code);
+  void fail_overflow(const word* unit, const counter_code& counter);
+
+  // unit_state.cpp
+  void set_up_counters(word* unit, unit_id id);
+  void set_up_transitions(word* unit, unit_id id);
+  void set_up_monitors(word* unit, unit_id id);
+
+  word* base_ = nullptr;
+  journal* history_ = nullptr;
+  const port* ports_;
+  std::uint32_t first_timed_turn_;
+  std::uint32_t max_instant_firings_;
+  bool is_tracing_;
+  /// The net is too large for the nearer caches.
+  bool prefetches_;
+  environment env_;
+  timer_queue timers_;
+  ready_queue ready_;
+  news news_;
+
+  /// The cells, ascending, of the timers that tie in the unit whose turn is `tied_turn_`.
+  std::vector<offset> tied_;
+  turn tied_turn_{};
+  /// A timer that was due now has been dropped since they were checked.
+  bool tied_are_stale_ = false;
+
+  const compiled_net& code_;
+  run_settings settings_;
+  arena memory_;
+  arena frame_;
+  term_store terms_;
+  token_keeper keeper_;
+  matcher matcher_;
+  std::vector<word*> units_with_stores_;
+  std::size_t hint_limit_ = 0;
+  std::size_t term_limit_ = 0;
+
+  std::vector<hub_audience> audiences_;
+  /// The hubs that this event has changed, and their counts before it.
+  std::vector<std::pair<offset, std::int64_t>> changed_hubs_;
+
+  // Scratch space.
+  std::vector<word> message_;
+  std::vector<word> timer_words_;
+  std::vector<double> weights_;
+  std::vector<const transition_code*> candidates_;
+  std::vector<crowd_change> crowd_changes_;
+  std::vector<word*> readers_to_wake_;
+};
+
+} // namespace tokenwarp

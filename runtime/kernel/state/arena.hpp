@@ -1,0 +1,31 @@
+#pragma once
+
+#include "model/base/ids.hpp"
+
+#include <cstddef>
+
+namespace tokenwarp {
+
+/// Zeroed words that take memory only where they are written.
+///
+/// Each worker has an arena for the whole net and touches only its own units. So a unit has the same offset
+/// everywhere, workers share no cache line, and a foreign unit reads as zeros.
+class arena {
+public:
+  explicit arena(std::size_t words);
+  arena(const arena&) = delete;
+  arena& operator=(const arena&) = delete;
+  ~arena();
+
+  [[nodiscard]] word* data() const { return words_; }
+
+  /// Spares the processor's address translation, but takes memory 2 MB at a time.
+  void use_huge_pages();
+
+private:
+  std::size_t bytes_;
+  void* mapping_;
+  word* words_;
+};
+
+} // namespace tokenwarp

@@ -1,0 +1,195 @@
+#include "runtime/kernel/kernel_inline.hpp"
+#include "runtime/kernel/state/token_index.hpp"
+
+#include <fmt/core.h>
+
+namespace tokenwarp {
+namespace {
+
+constexpr std::int64_t most_timers = std::int64_t{1} << 26;
+
+std::uint32_t due_word(const transition_code& code) {
+  return code.timer_store->width - 1;
+}
+
+/// Of an owning timer.
+std::uint32_t parameter_word(const transition_code& code) {
+  return code.timer_store->width - 2;
+}
+
+} // namespace
+
+/// Returns whether a binding is enabled, `during` aside.
+bool kernel::retime(word* unit, const transition_code& code, bool is_open) {
+  if (code.timers == timer_kind::owning)
+    return retime_owning(unit, code, is_open);
+  const bool has_binding = code.ranges_hold(unit) && (!code.needs_search || matcher_.find());
+  if (code.timers == timer_kind::single)
+    retime_single(unit, code, has_binding && is_open);
+  else
+    retime_several(unit, code, has_binding && is_open ? matcher_.degree() : 0);
+  return has_binding;
+}
+
+void kernel::retime_single(word* unit, const transition_code& code, bool runs) {
+  auto& cell = cell_at<transition_cell>(unit, code.cell);
+  if (!runs)
+    return set_due(unit, code, never);
+  if (!parameter_changed(unit, code) && cell.due != never)
+    return;
+  save(&cell);
+  set_due(unit, code, draw_due(*code.source));
+}
+
+void kernel::retime_several(word* unit, const transition_code& code, std::int64_t wanted) {
+  if (wanted > most_timers)
+    throw evaluation_error(
+        fmt::format("{} timers would run at once, and the limit is {}; give it fewer `servers`", wanted,
+                    most_timers),
+        code.source->delay.location);
+  const store_code& timers = *code.timer_store;
+  const token_store& store = store_of(unit, timers);
+  for (const auto& [at, need] : code.demands) {
+    const std::int64_t demand = need > max_tokens / (wanted + 1) ? unlimited : need * (wanted + 1);
+    if (demand > count_at(unit, at)) {
+      save(unit + at);
+      unit[at] = static_cast<word>(demand);
+    }
+  }
+  const bool redraws = wanted > 0 && parameter_changed(unit, code);
+  if (!redraws && store.size() == wanted)
+    return;
+  save(unit + code.cell);
+  while (store.size() > wanted)
+    keeper_.remove(unit, timers, store.youngest());
+  for (token_slot timer = store.oldest(); redraws && timer != no_token; timer = store.younger(timer))
+    keeper_.rewrite(unit, timers, timer, due_word(code), static_cast<word>(draw_due(*code.source)));
+  while (store.size() < wanted) {
+    const auto due = static_cast<word>(draw_due(*code.source));
+    keeper_.add(unit, timers, &due);
+  }
+  refresh_due(unit, code);
+}
+
+bool kernel::retime_owning(word* unit, const transition_code& code, bool is_open) {
+  const token_store& store = store_of(unit, *code.timer_store);
+  const bool ranges_hold = code.ranges_hold(unit);
+  const std::int64_t most = ranges_hold && is_open ? matcher_.degree() : 0;
+  if (code.rechecks_timers)
+    recheck_owning(unit, code, most);
+  while (store.size() > most)
+    drop_owning(unit, code, store.youngest());
+  while (store.size() < most && matcher_.find(store.size() + 1))
+    start_owning(unit, code);
+  refresh_due(unit, code);
+  return is_open ? store.size() > 0 : ranges_hold && matcher_.find();
+}
+
+void kernel::recheck_owning(word* unit, const transition_code& code, std::int64_t most) {
+  const store_code& timers = *code.timer_store;
+  const token_store& store = store_of(unit, timers);
+  std::int64_t kept = 0;
+  for (token_slot next = store.oldest(); next != no_token && kept < most;) {
+    const token_slot timer = std::exchange(next, store.younger(next));
+    matcher_.resume(store.token(timer));
+    if (!matcher_.still_holds(kept + 1)) {
+      drop_owning(unit, code, timer);
+      continue;
+    }
+    ++kept;
+    if (!code.redraws)
+      continue;
+    if (const word parameter = *evaluate(code.source->delay, env_);
+        parameter != store.token(timer)[parameter_word(code)]) {
+      save(unit + code.cell);
+      keeper_.rewrite(unit, timers, timer, parameter_word(code), parameter);
+      keeper_.rewrite(unit, timers, timer, due_word(code), static_cast<word>(draw_due(*code.source)));
+    }
+  }
+}
+
+void kernel::start_owning(word* unit, const transition_code& code) {
+  const store_code& timers = *code.timer_store;
+  const std::uint32_t binding_words = code.source->binding_words;
+  save(unit + code.cell);
+  if (code.draws_order)
+    matcher_.find_to_fire(store_of(unit, timers).size() + 1);
+  word* words = timer_words_.data();
+  copy_words(env_.frame, binding_words, words);
+  for (std::size_t pick = 0; pick < code.picks.size(); ++pick)
+    words[binding_words + pick] = matcher_.picked(pick);
+  words[parameter_word(code)] = code.redraws ? *evaluate(code.source->delay, env_) : 0;
+  words[due_word(code)] = static_cast<word>(draw_due(*code.source));
+  const token_slot timer = keeper_.add(unit, timers, words);
+  for (std::size_t pick = 0; pick < code.picks.size(); ++pick)
+    if (const pattern_code& pattern = code.picks[pick]; pattern.claim != absent)
+      keeper_.rewrite(unit, *pattern.store, matcher_.picked(pick), pattern.claim, timer);
+}
+
+/// Frees its tokens; `refresh_due` must follow.
+void kernel::drop_owning(word* unit, const transition_code& code, token_slot timer) {
+  const word* slots = store_of(unit, *code.timer_store).token(timer) + code.source->binding_words;
+  for (std::size_t pick = 0; pick < code.picks.size(); ++pick)
+    if (const pattern_code& pattern = code.picks[pick]; pattern.claim != absent)
+      keeper_.rewrite(unit, *pattern.store, static_cast<token_slot>(slots[pick]), pattern.claim, 0);
+  keeper_.remove(unit, *code.timer_store, timer);
+}
+
+/// Also remembers the new value.
+bool kernel::parameter_changed(word* unit, const transition_code& code) {
+  if (!code.redraws)
+    return false;
+  auto& cell = cell_at<extra_cell>(unit, code.extra_at);
+  const word parameter = *evaluate(code.source->delay, env_);
+  if (parameter == cell.parameter)
+    return false;
+  save(&cell);
+  cell.parameter = parameter;
+  return true;
+}
+
+/// The caller has saved the stream.
+ticks kernel::draw_due(const rule& source) {
+  const double value = matcher_.real_of(source.delay);
+  if (value < 0) [[unlikely]]
+    throw evaluation_error(fmt::format("the {} is negative: {}",
+                                       source.delay_form == delay_kind::general ? "delay" : "mean delay",
+                                       value),
+                           source.delay.location);
+  if (source.delay_form == delay_kind::general)
+    return env_.clock + env_.scale.to_ticks(value);
+  return env_.clock +
+         round_ticks(sample::exponential(*env_.stream) * mean_ticks(source.delay_form, value, env_.scale));
+}
+
+void kernel::set_due(word* unit, const transition_code& code, ticks due) {
+  auto& cell = cell_at<transition_cell>(unit, code.cell);
+  if (cell.due == due)
+    return;
+  save(&cell);
+  tied_are_stale_ |= cell.due == env_.clock;
+  cell.due = due;
+  if (due != never)
+    hint_timer(unit, code, due);
+}
+
+void kernel::refresh_due(word* unit, const transition_code& code) {
+  const token_store& store = store_of(unit, *code.timer_store);
+  set_due(unit, code,
+          store.size() == 0 ? never
+                            : static_cast<ticks>(store.token(earliest_timer(unit, code))[due_word(code)]));
+}
+
+/// Of those that are due first, the oldest.
+token_slot kernel::earliest_timer(const word* unit, const transition_code& code) {
+  const token_store& store = store_of(unit, *code.timer_store);
+  if (store.index)
+    return store.index->views.front().front.begin()->slot;
+  const std::uint32_t at = due_word(code);
+  token_slot earliest = store.oldest();
+  for (token_slot timer = store.younger(earliest); timer != no_token; timer = store.younger(timer))
+    earliest = store.token(timer)[at] < store.token(earliest)[at] ? timer : earliest;
+  return earliest;
+}
+
+} // namespace tokenwarp
