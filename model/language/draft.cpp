@@ -105,7 +105,7 @@ void add_arc(draft_arc& arc, shape& form) {
   form.add(word{arc.keys.size()});
   // The token's number stands for its declaration, and so for the names of its variables.
   form.add(word{arc.source->token != nullptr ? arc.source->token->index : expr::no_variable});
-  if (!arc.count->is_literal())
+  if (!arc.count->is_literal() || arc.value != nullptr)
     form.add(arc.source->span.begin);
   form.add_located(*arc.count);
   std::ranges::sort(arc.keys, {}, &key_part::at);

@@ -120,7 +120,7 @@ void function_table::infer(const family& function, signature& root) {
   for (signature* done : state.visited) {
     if (!done->result)
       fail(done->first_call, fmt::format("`{}` never returns for these arguments", done->code.name),
-           "it needs an equation or a branch that ends the recursion");
+           "it needs an equation or a branch that matches them and ends the recursion");
     done->is_final = true;
   }
 }

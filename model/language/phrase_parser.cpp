@@ -37,6 +37,14 @@ constexpr std::array<binary_operator, 14> binary_operators{{
     {"div", operation::quotient, 6},
 }};
 
+/// Of precedence 0 if `t` is no operator.
+binary_operator operator_of(const token& t) {
+  for (const binary_operator& candidate : binary_operators)
+    if (t.is(candidate.spelling))
+      return candidate;
+  return {"", operation::add, 0};
+}
+
 bool is_reserved(const token& t) {
   return t.is("and") || t.is("or") || t.is("not") || t.is("then") || t.is("else") || t.is("div") ||
          t.is("with");
@@ -100,13 +108,6 @@ phrase* phrase_parser::expression() {
   return binary(1);
 }
 
-std::optional<std::pair<operation, int>> phrase_parser::operator_ahead() const {
-  for (const binary_operator& candidate : binary_operators)
-    if (ahead_.is(candidate.spelling))
-      return std::pair(candidate.op, candidate.precedence);
-  return std::nullopt;
-}
-
 /// An expression whose operators bind at least as tightly as `precedence`.
 phrase* phrase_parser::binary(int precedence) {
   const nesting_guard guard(depth_, max_nesting, ahead_.span);
@@ -114,16 +115,16 @@ phrase* phrase_parser::binary(int precedence) {
   phrase* left = precedence <= not_precedence && accept("not")
                      ? wrap(phrase_kind::logical_not, start, binary(not_precedence))
                      : unary();
-  auto next = operator_ahead();
-  while (next && next->second >= precedence) {
-    const int level = next->second;
+  binary_operator next = operator_of(ahead_);
+  while (next.precedence >= precedence) {
+    const int level = next.precedence;
     phrase_list parts{left};
-    for (; next && next->second == level; next = operator_ahead()) {
+    for (; next.precedence == level; next = operator_of(ahead_)) {
       if (level == comparison_precedence && parts.size() > 1)
         fail(ahead_.span, "comparisons do not chain", "write `a < b and b < c`");
       advance();
       phrase* right = binary(level + 1);
-      right->joined_by = next->first;
+      right->joined_by = next.op;
       parts.push_back(right);
     }
     left = make(phrase_kind::chain, start, parts);

@@ -3,8 +3,6 @@
 #include "model/language/lexer.hpp"
 #include "model/language/syntax.hpp"
 
-#include <optional>
-
 namespace tokenwarp::language {
 
 /// Reads expressions, patterns, paths and types. No declaration or clause starts with an operator, so an
@@ -54,7 +52,6 @@ public:
 private:
   using phrase_list = std::vector<const phrase*>;
 
-  [[nodiscard]] std::optional<std::pair<expr::operation, int>> operator_ahead() const;
   phrase* binary(int precedence);
   phrase* unary();
   phrase* postfix(phrase* base);

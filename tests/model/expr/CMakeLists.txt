@@ -1,0 +1,1 @@
+tokenwarp_test(expr tokenwarp_expr)

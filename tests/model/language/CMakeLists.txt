@@ -1,0 +1,1 @@
+tokenwarp_test(language tokenwarp_language)
