@@ -137,6 +137,8 @@ worker_state timewarp_worker::machine::advance(std::uint32_t events) {
 
 /// Also brings the frontier up to date.
 timewarp_worker::machine::next_event timewarp_worker::machine::peek() {
+  if (key_.clock != kernel_.clock())
+    key_ = event_key{kernel_.clock()};
   if (frontier_ < key_)
     frontier_ = key_;
   next_event next;

@@ -14,7 +14,7 @@ void outbox::send(worker_id to, const message_view& message) {
     words.reserve(64);
   }
   append_message(message, words);
-  if (message.key < key_view{least_sent_})
+  if (message.key < key_view(least_sent_))
     least_sent_ = event_key{message.key};
 }
 

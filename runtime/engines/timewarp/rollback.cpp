@@ -7,7 +7,7 @@ namespace tokenwarp {
 /// The unit's virtual time.
 key_view timewarp_worker::machine::latest_key(const word* unit) const {
   const journal_position latest = head_of(unit).history;
-  return latest < history_.begin() ? key_view{floor_} : record_view{history_.at(latest)}.key();
+  return latest < history_.begin() ? key_view(floor_) : record_view{history_.at(latest)}.key();
 }
 
 /// The key that a firing of the unit would have; infinity if the unit is past `clock`.
@@ -113,7 +113,7 @@ void timewarp_worker::machine::roll_back(const undo_request& wanted) {
     at = head_of(unit).history;
     const record_view record{history_.at(at)};
     const item_kind kind = record.tag().kind();
-    assert(key_view{gvt_} <= record.key());
+    assert(key_view(gvt_) <= record.key());
     const std::int64_t hub_count = is_hub(unit) ? count_at(unit, hub_code::count_at) : 0;
     undo_changes(unit, at);
     if (is_hub(unit))
@@ -197,7 +197,7 @@ void timewarp_worker::machine::retreat(const event_key& key) {
       continue;
     const record_view record{&items[at]};
     word* unit = kernel_.unit_at(record.unit());
-    if (record.key() <= key_view{key})
+    if (record.key() <= key_view(key))
       frontier_ = std::max(frontier_, event_key{record.key()});
     else if (head_of(unit).history == history_.begin() + at)
       request({unit, undo_request::reach::after, key});
