@@ -8,8 +8,8 @@
 
 namespace tokenwarp::formats {
 
-/// What a reader found in a file, in our own terms. Names are final and distinct (`distinct_names`), and
-/// each `line` is a line of that file.
+/// What a reader found in a file, in our own terms. Names are final, and distinct within each list
+/// (`distinct_names`). Each `line` is a line of that file.
 struct net_description {
   struct parameter {
     std::string name;

@@ -144,36 +144,35 @@ private:
   graph out_;
 };
 
+template <class Node>
+std::vector<Node> named_nodes(const xml_file& file, const std::vector<element>& elements) {
+  std::vector<name_request> requests;
+  requests.reserve(elements.size());
+  for (const element at : elements)
+    requests.push_back({attribute_of(at, "name", label_of(at, "name")), attribute_of(at, "id")});
+  std::vector<std::string> names = distinct_names(requests);
+  std::vector<Node> nodes(elements.size());
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    nodes[i].name = std::move(names[i]);
+    nodes[i].line = file.line_of(elements[i]);
+  }
+  return nodes;
+}
+
 } // namespace
 
 graph read_graph(const xml_file& file, element net) {
   return graph_reader(file, net).read();
 }
 
-net_description outline(const xml_file& file, const graph& nodes, std::span<const name_request> parameters) {
-  std::vector<name_request> requests;
-  for (const auto* list : {&nodes.places, &nodes.transitions})
-    for (const element at : *list)
-      requests.push_back({attribute_of(at, "name", label_of(at, "name")), attribute_of(at, "id")});
-  requests.insert(requests.end(), parameters.begin(), parameters.end());
-  std::vector<std::string> names = distinct_names(requests);
-  auto name = std::make_move_iterator(names.begin());
-
+net_description outline(const xml_file& file, const graph& nodes) {
   net_description description;
   description.name = one_line(label_of(nodes.net, "name"));
   description.line = file.line_of(nodes.net);
-  description.places.reserve(nodes.places.size());
-  for (const element at : nodes.places)
-    description.places.push_back(
-        {.name = *name++, .capacity = count_in(file, child_of(at, "capacity"), 0), .line = file.line_of(at)});
-  description.transitions.resize(nodes.transitions.size());
-  for (std::size_t i = 0; i < nodes.transitions.size(); ++i) {
-    description.transitions[i].name = *name++;
-    description.transitions[i].line = file.line_of(nodes.transitions[i]);
-  }
-  description.parameters.resize(parameters.size());
-  for (auto& parameter : description.parameters)
-    parameter.name = *name++;
+  description.places = named_nodes<net_description::place>(file, nodes.places);
+  description.transitions = named_nodes<net_description::transition>(file, nodes.transitions);
+  for (std::size_t i = 0; i < nodes.places.size(); ++i)
+    description.places[i].capacity = count_in(file, child_of(nodes.places[i], "capacity"), 0);
   return description;
 }
 

@@ -29,10 +29,9 @@ struct graph {
 /// Throws `model_error`.
 graph read_graph(const xml_file& file, element net);
 
-/// The places and transitions with their names, lines and capacities, and a parameter for each of
-/// `parameters`. What the dialects disagree on is left to the caller.
-net_description outline(const xml_file& file, const graph& nodes,
-                        std::span<const name_request> parameters = {});
+/// The places and transitions with their names, lines and capacities. What the dialects disagree on is left
+/// to the caller.
+net_description outline(const xml_file& file, const graph& nodes);
 
 /// The number of tokens that `label` states; `fallback` if it is missing or blank. Throws `model_error`.
 std::int64_t count_in(const xml_file& file, element label, std::int64_t fallback);

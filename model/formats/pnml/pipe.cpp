@@ -68,21 +68,11 @@ public:
       : file_(file), nodes_(nodes), options_(options) {}
 
   net_description read() && {
-    std::vector<std::string> notes = check_extensions(file_, nodes_, pipe_labels);
-    std::vector<element> definitions;
-    std::vector<name_request> requests;
-    for (const element at : nodes_.others) {
-      if (tag_of(at) == "definition") {
-        definitions.push_back(at);
-        requests.push_back({attribute_of(at, "name"), attribute_of(at, "id", attribute_of(at, "name"))});
-      }
-    }
-    out_ = outline(file_, nodes_, requests);
-    out_.notes = std::move(notes);
-
+    out_ = outline(file_, nodes_);
+    out_.notes = check_extensions(file_, nodes_, pipe_labels);
     index_places();
     find_token_class();
-    read_definitions(definitions);
+    read_definitions();
     for (std::size_t i = 0; i < nodes_.places.size(); ++i)
       read_marking(nodes_.places[i], out_.places[i]);
     for (std::size_t i = 0; i < nodes_.transitions.size(); ++i)
@@ -180,8 +170,16 @@ private:
     return found->second;
   }
 
-  void read_definitions(const std::vector<element>& definitions) {
-    std::vector<net_description::parameter> constants;
+  void read_definitions() {
+    std::vector<element> definitions;
+    std::vector<name_request> requests;
+    for (const element at : nodes_.others) {
+      if (tag_of(at) == "definition") {
+        definitions.push_back(at);
+        requests.push_back({attribute_of(at, "name"), attribute_of(at, "id", attribute_of(at, "name"))});
+      }
+    }
+    const std::vector<std::string> names = distinct_names(requests);
     // PIPE's parameters cannot use each other, so none is in scope until all are read.
     std::unordered_map<std::string_view, pipe_value> uses;
     for (std::size_t i = 0; i < definitions.size(); ++i) {
@@ -192,8 +190,8 @@ private:
         use.is_whole = use.is_whole && attribute_of(at, "defType") == "int";
         if (!use.is_whole && use.value.is_literal)
           use.value = real_number(use.value.estimate);
-        const std::string& name = out_.parameters[i].name;
-        constants.push_back({name, use.value, file_.line_of(at)});
+        const std::string& name = names[i];
+        out_.parameters.push_back({name, use.value, file_.line_of(at)});
         use.value = parameter_value(name, use.value.estimate);
         for (const parameter_setting& setting : options_.settings)
           if (setting.name == name)
@@ -202,7 +200,6 @@ private:
       uses.emplace(attribute_of(at, "name"), use);
       uses.insert_or_assign(attribute_of(at, "id"), use);
     }
-    out_.parameters = std::move(constants);
     parameters_ = std::move(uses);
   }
 

@@ -1,0 +1,1 @@
+tokenwarp_test(formats tokenwarp_formats tokenwarp_engines)
