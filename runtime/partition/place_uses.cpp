@@ -3,14 +3,14 @@
 namespace tokenwarp {
 namespace {
 
-std::vector<place_use> uses_of(const rule& code) {
-  std::vector<place_use> uses(code.slot_count);
+std::vector<place_access> uses_of(const rule& code) {
+  std::vector<place_access> uses(code.slot_count);
   const auto read = [&](const expression& expr) {
     for (const std::uint32_t slot : expr.places)
       uses[slot].reads = true;
   };
   for (const arc& clause : code.arcs) {
-    place_use& use = uses[clause.slot];
+    place_access& use = uses[clause.slot];
     use.takes |= clause.kind == arc_kind::take || clause.kind == arc_kind::drain;
     use.puts |= clause.kind == arc_kind::put;
     use.reads |= clause.kind == arc_kind::read || clause.kind == arc_kind::inhibit;

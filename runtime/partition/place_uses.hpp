@@ -7,7 +7,7 @@
 namespace tokenwarp {
 
 /// What a transition does with one of its places. None is set if only an observation reads it.
-struct place_use {
+struct place_access {
   /// By `take` or `drain`.
   bool takes = false;
   bool puts = false;
@@ -20,20 +20,20 @@ class place_uses {
 public:
   explicit place_uses(const net& model);
 
-  /// Calls `visit(transition's index, place_id, place_use)` for every slot, in the order of declaration.
+  /// Calls `visit(transition's index, place_id, place_access)` for every slot, in the order of declaration.
   template <class Visitor>
   void for_each(Visitor visit) const {
     for (std::uint32_t index = 0; index < model_->transitions.size(); ++index) {
       const transition& t = model_->transitions[index];
       const place_id* slot = model_->slots.data() + t.slots_at;
-      for (const place_use use : by_rule_[index_of(t.rule)])
+      for (const place_access use : by_rule_[index_of(t.rule)])
         visit(index, *slot++, use);
     }
   }
 
 private:
   const net* model_;
-  std::vector<std::vector<place_use>> by_rule_;
+  std::vector<std::vector<place_access>> by_rule_;
 };
 
 } // namespace tokenwarp

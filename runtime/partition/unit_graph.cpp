@@ -25,7 +25,7 @@ std::vector<link> links_of(const net& model, const unit_map& units) {
     if (owner != user)
       links.insert(links.end(), {{user, owner, traffic}, {owner, user, traffic}});
   };
-  place_uses(model).for_each([&](std::uint32_t t, place_id where, place_use use) {
+  place_uses(model).for_each([&](std::uint32_t t, place_id where, place_access use) {
     add(units.of_transition[t], where, use.puts ? put_traffic : read_traffic);
   });
   for (std::size_t m = 0; m < model.monitors.size(); ++m)

@@ -16,7 +16,7 @@ struct instant_use {
   bool claims_room = false;
 };
 
-instant_use instant_use_of(const net& model, const transition& t, place_id where, place_use use) {
+instant_use instant_use_of(const net& model, const transition& t, place_id where, place_access use) {
   if (t.priority == 0)
     return {};
   const bool claims_room = use.puts && model[where].capacity != unlimited;
@@ -41,7 +41,7 @@ disjoint_sets linked_groups(const net& model, const place_uses& uses) {
   };
   // The second pass reaches those that came before anyone on the other side.
   for (int pass = 0; pass < 2; ++pass)
-    uses.for_each([&](std::uint32_t t, place_id where, place_use use) {
+    uses.for_each([&](std::uint32_t t, place_id where, place_access use) {
       const instant_use instant = instant_use_of(model, model.transitions[t], where, use);
       one_of_each& others = users[index_of(where)];
       if (instant.changes)
@@ -82,7 +82,7 @@ unit_map find_units(const net& model) {
   const place_uses uses(model);
   disjoint_sets sets(model.transitions.size());
   std::vector<std::uint32_t> taker(model.places.size(), nobody);
-  uses.for_each([&](std::uint32_t t, place_id where, place_use use) {
+  uses.for_each([&](std::uint32_t t, place_id where, place_access use) {
     if (!use.takes)
       return;
     std::uint32_t& first = taker[index_of(where)];
