@@ -243,10 +243,11 @@ private:
       return false;
 
     const auto& [unit, rivals] = *by_unit.begin();
-    if (units_[unit].firings_at_this_clock++ == settings_.max_instant_firings)
-      throw evaluation_error("a timeless loop", {});
     transition_state& chosen =
         *rivals[rivals.size() == 1 ? 0 : draw(units_[unit].stream, weights_of(rivals, priority))];
+    at_work_ = chosen.name;
+    if (units_[unit].firings_at_this_clock++ == settings_.max_instant_firings)
+      throw evaluation_error("a timeless loop", {});
     if (priority > 0)
       fire_at_once(chosen);
     else
@@ -375,7 +376,7 @@ private:
   std::vector<transition_state> transitions_;
   std::vector<unit_state> units_;
   std::uint64_t tokens_made_ = 0;
-  /// The transition that an error would be blamed on; empty for a measure or a timeless loop.
+  /// The transition that an error would be blamed on; empty for a measure.
   std::string at_work_;
   std::vector<firing> trace_;
   tally totals_;

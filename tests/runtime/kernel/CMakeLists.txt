@@ -1,0 +1,1 @@
+tokenwarp_test(kernel tokenwarp_engines tokenwarp_test_support)
