@@ -271,7 +271,13 @@ void timewarp_worker::machine::step_arrival(const pending_event& first) {
 }
 
 void timewarp_worker::machine::move_to(const event_key& key) {
-  if (key < key_ || key.clock != kernel_.clock())
+  // A wake outlives the firing that caused it, so it can have the very key that this firing waits for again.
+  const auto reaches_ready = [&] {
+    event_key first = key_;
+    first.extend(kernel_.clock(), kernel_.ready().top().its_turn());
+    return first <= key;
+  };
+  if (key < key_ || key.clock != kernel_.clock() || (!kernel_.ready().empty() && reaches_ready()))
     shelve_ready();
   key_ = key;
   kernel_.set_clock(key.clock);
