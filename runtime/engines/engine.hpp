@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/kernel/snapshot.hpp"
 #include "runtime/measures/tally.hpp"
 #include "runtime/measures/trace.hpp"
 
@@ -13,6 +14,10 @@ struct run_observers {
   trace_sink trace;
   /// Gets the committed clock, often enough for a progress bar. Returning false cancels the run.
   std::function<bool(ticks)> progress;
+  /// Asked about as often as `progress`. After a yes, `checkpoint` gets a whole snapshot as soon as there is
+  /// one, when `trace` has had every entry up to its clock and none after it.
+  std::function<bool()> wants_checkpoint;
+  std::function<void(const snapshot&)> checkpoint;
 };
 
 class run_cancelled : public std::runtime_error {
@@ -30,6 +35,10 @@ struct execution_counts {
   std::uint64_t messages = 0;
   std::uint64_t anti_messages = 0;
   std::uint64_t gvt_rounds = 0;
+  /// Units that left a worker, and the messages and anti-messages that had to follow one.
+  std::uint64_t migrations = 0;
+  std::uint64_t forwarded = 0;
+  std::uint64_t forwarded_antis = 0;
 
   execution_counts& operator+=(const execution_counts& other) {
     processed += other.processed;
@@ -38,6 +47,9 @@ struct execution_counts {
     messages += other.messages;
     anti_messages += other.anti_messages;
     gvt_rounds += other.gvt_rounds;
+    migrations += other.migrations;
+    forwarded += other.forwarded;
+    forwarded_antis += other.forwarded_antis;
     return *this;
   }
 };

@@ -16,8 +16,13 @@ class sequential_engine {
 public:
   static constexpr bool is_undoable = false;
 
-  sequential_engine(const compiled_net& code, const run_settings& settings, const run_observers& observers)
+  sequential_engine(const compiled_net& code, const run_settings& settings, const run_observers& observers,
+                    const snapshot* saved)
       : kernel_(code, settings), code_(code), horizon_(settings.horizon), observers_(observers) {
+    if (saved != nullptr) {
+      outcome_.totals.observed = saved->observed;
+      kernel_.start_from(*saved);
+    }
     outcome_.totals.observed.resize(code.model->observer_count);
     for (std::uint32_t unit = 0; unit < code.units->count; ++unit)
       kernel_.adopt(unit_id{unit});
@@ -26,7 +31,11 @@ public:
   run_outcome run() {
     const auto start = std::chrono::steady_clock::now();
     let_out({});
-    while (run_stretch()) {
+    while (run_until(horizon_)) {
+      if (observers_.wants_checkpoint && !owes_checkpoint_)
+        owes_checkpoint_ = observers_.wants_checkpoint();
+      if (owes_checkpoint_ && !run_until(kernel_.clock()))
+        checkpoint();
       if (observers_.progress && !observers_.progress(kernel_.clock()))
         throw run_cancelled();
       kernel_.drop_stale_hints();
@@ -50,13 +59,21 @@ public:
   void begin_edge(word* /*unit*/) {}
 
 private:
-  /// Returns whether there is more to do.
-  bool run_stretch() {
+  void checkpoint() {
+    snapshot saved{kernel_.clock(), {}, {}, outcome_.totals.observed};
+    for (std::uint32_t unit = 0; unit < code_.units->count; ++unit)
+      kernel_.save(unit_id{unit}, saved);
+    owes_checkpoint_ = false;
+    observers_.checkpoint(saved);
+  }
+
+  /// Runs a stretch of events, and returns whether there may be more up to `last_clock`.
+  [[gnu::noinline]] bool run_until(ticks last_clock) {
     for (std::uint32_t event = 0; event < events_per_stretch; ++event) {
       due_turn due;
       if (!kernel_.ready().empty())
         due = kernel_.take_turn();
-      else if (kernel_.timers().top().due <= horizon_)
+      else if (kernel_.timers().top().due <= last_clock)
         due = kernel_.open_instant(*this);
       else
         return false;
@@ -91,15 +108,16 @@ private:
   const run_observers& observers_;
   /// Kept only for the trace.
   event_key key_;
+  bool owes_checkpoint_ = false;
   run_outcome outcome_;
 };
 
 } // namespace
 
 run_outcome run_sequential(const net& model, const unit_map& units, const run_settings& settings,
-                           const run_observers& observers) {
+                           const run_observers& observers, const snapshot* saved) {
   const std::shared_ptr<const compiled_net> code = compile_units(model, units, settings.cuts);
-  return sequential_engine{*code, settings, observers}.run();
+  return sequential_engine{*code, settings, observers, saved}.run();
 }
 
 } // namespace tokenwarp

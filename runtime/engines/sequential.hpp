@@ -6,8 +6,9 @@
 
 namespace tokenwarp {
 
-/// Runs every unit on the calling thread. Throws `run_error` and `run_cancelled`.
+/// Runs every unit on the calling thread, from the initial marking or from a whole snapshot. Throws
+/// `run_error` and `run_cancelled`.
 run_outcome run_sequential(const net& model, const unit_map& units, const run_settings& settings,
-                           const run_observers& observers = {});
+                           const run_observers& observers = {}, const snapshot* saved = nullptr);
 
 } // namespace tokenwarp

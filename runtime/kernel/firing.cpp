@@ -67,9 +67,14 @@ const phase_code* kernel::prepare_firing(word* unit, const transition_code& code
 
 void kernel::bind(word* unit, const transition_code& code, token_slot timer) {
   if (timer == no_token || code.timers == timer_kind::several)
-    matcher_.find_to_fire();
-  else
-    matcher_.resume(store_of(unit, *code.timer_store).token(timer));
+    return matcher_.find_to_fire();
+  matcher_.resume(store_of(unit, *code.timer_store).token(timer));
+  // A bulk take must spare the tokens that are read, and a timer knows those only by value.
+  const auto reads_beside_bulk = [](const place_use& use) {
+    return !use.takes_only_picks && use.picks.size() > use.taking_picks.size();
+  };
+  if (code.timers == timer_kind::owning && std::ranges::any_of(code.uses, reads_beside_bulk))
+    matcher_.still_holds(1);
 }
 
 void kernel::evaluate_output(const transition_code& code, word* output) {

@@ -4,6 +4,7 @@
 #include "runtime/kernel/code/compiled_net.hpp"
 #include "runtime/kernel/matcher.hpp"
 #include "runtime/kernel/news.hpp"
+#include "runtime/kernel/snapshot.hpp"
 #include "runtime/order/ready_queue.hpp"
 #include "runtime/order/timer_queue.hpp"
 
@@ -53,9 +54,19 @@ public:
   /// From now on every change is saved there first.
   void record_in(journal& history);
 
+  /// Makes `adopt` take each unit from this whole snapshot, which must last until then.
+  void start_from(const snapshot& saved);
+
   /// Sets a unit up in the initial marking and tests its transitions.
   void adopt(unit_id id);
   void report(unit_id id, ticks horizon, tally& totals) const;
+
+  /// Appends a unit's state, to move it or as part of a snapshot.
+  void save_unit(const word* unit, std::vector<word>& out) const;
+  void save(unit_id id, snapshot& out) const;
+  void remove(word* unit);
+  /// Instead of `adopt`, with the clock at the unit's time; `resume` must follow. Throws `run_error`.
+  void restore(unit_id id, std::span<const word> state);
 
   [[nodiscard]] word* unit_at(offset at) const { return base_ + at; }
   [[nodiscard]] offset offset_of(const word* unit) const { return static_cast<offset>(unit - base_); }
@@ -221,9 +232,18 @@ private:
   void fail_overflow(const word* unit, const counter_code& counter);
 
   // unit_state.cpp
+  word* lay_out(unit_id id);
   void set_up_counters(word* unit, unit_id id);
   void set_up_transitions(word* unit, unit_id id);
-  void set_up_monitors(word* unit, unit_id id);
+  template <class Visit>
+  void for_each_unit_with_stores(Visit visit) {
+    for (std::uint32_t id = 0; id < code_.units->count; ++id)
+      if (word* unit = base_ + code_.offset_of[id]; !code_.shape_of[id]->stores.empty() && is_here(unit))
+        visit(unit);
+  }
+
+  // unit_transfer.cpp
+  void load_unit(word* unit, std::span<const word> state);
 
   word* base_ = nullptr;
   journal* history_ = nullptr;
@@ -246,12 +266,13 @@ private:
 
   const compiled_net& code_;
   run_settings settings_;
+  const snapshot* start_ = nullptr;
   arena memory_;
   arena frame_;
   term_store terms_;
   token_keeper keeper_;
   matcher matcher_;
-  std::vector<word*> units_with_stores_;
+
   std::size_t hint_limit_ = 0;
   std::size_t term_limit_ = 0;
 

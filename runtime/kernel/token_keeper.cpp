@@ -131,6 +131,17 @@ void token_keeper::undo(word* unit, const word* item) {
   }
 }
 
+void token_keeper::rebuild(word* unit, const store_code& code) {
+  token_store& store = store_of(unit, code);
+  if (code.bag_note != absent) {
+    store.bag->resize(store.size());
+    for (token_slot slot = store.oldest(); slot != no_token; slot = store.younger(slot))
+      store.bag->at(store.token(slot)[code.bag_note]) = slot;
+  }
+  if (store.size() > code.scan_limit)
+    build_index(unit, code);
+}
+
 void token_keeper::build_index(word* unit, const store_code& code) {
   token_store& store = store_of(unit, code);
   store.index = std::make_unique<token_index>();

@@ -63,6 +63,9 @@ public:
   /// Reverses the newest change that stands, given its item in the journal.
   void undo(word* unit, const word* item);
 
+  /// Derives the bag and the indexes, once all of a unit's stores are loaded.
+  void rebuild(word* unit, const store_code& code);
+
 private:
   enum class operation : std::uint8_t { add, remove, rewrite };
   enum class step : std::int8_t { in = 1, out = -1 };

@@ -43,9 +43,7 @@ kernel::kernel(const compiled_net& code, const run_settings& settings)
 }
 
 kernel::~kernel() {
-  for (word* unit : units_with_stores_)
-    for (const store_code& store : code_.shape(unit).stores)
-      std::destroy_at(&store_of(unit, store));
+  for_each_unit_with_stores([&](word* unit) { remove(unit); });
 }
 
 void kernel::record_in(journal& history) {
@@ -54,6 +52,22 @@ void kernel::record_in(journal& history) {
 }
 
 void kernel::adopt(unit_id id) {
+  if (start_ != nullptr) {
+    restore(id, start_->state_of(id));
+    // Nothing is left to do at a snapshot's clock.
+    std::vector<ready_hint> no_turns;
+    return resume(base_ + code_.offset_of[index_of(id)], env_.clock, no_turns);
+  }
+  word* unit = lay_out(id);
+  set_up_counters(unit, id);
+  for (const monitor_code& watched : code_.shape(unit).monitors)
+    follow_generally(unit, watched);
+  for (const transition_code& code : code_.shape(unit).transitions)
+    examine<false>(unit, code);
+}
+
+/// Writes all of a block that does not depend on the marking.
+word* kernel::lay_out(unit_id id) {
   word* unit = base_ + code_.offset_of[index_of(id)];
   const unit_shape& shape = *code_.shape_of[index_of(id)];
   head_of(unit).tag = index_of(id) + 1;
@@ -63,14 +77,15 @@ void kernel::adopt(unit_id id) {
     if (store.bag_note != absent)
       made->bag = std::make_unique<std::vector<token_slot>>();
   }
-  if (!shape.stores.empty())
-    units_with_stores_.push_back(unit);
-  // Indexes of the initial tokens need the transitions' constants.
   set_up_transitions(unit, id);
-  set_up_counters(unit, id);
-  set_up_monitors(unit, id);
-  for (const transition_code& code : shape.transitions)
-    examine<false>(unit, code);
+  for (std::size_t number = 0; number < shape.feeds.size(); ++number)
+    cell_at<feed_link>(unit, shape.feeds[number].link_at) = code_.feeds_of[index_of(id)][number];
+  for (const monitor_code& watched : shape.monitors) {
+    const monitor& source = code_.model->monitors[code_.monitors_of[index_of(id)][watched.number]];
+    std::ranges::copy(source.function.constants, unit + watched.constants_at);
+    cell_at<monitor_cell>(unit, watched.cell) = {0, 0, 0, never};
+  }
+  return unit;
 }
 
 void kernel::set_up_transitions(word* unit, unit_id id) {
@@ -115,17 +130,6 @@ void kernel::set_up_counters(word* unit, unit_id id) {
     const word* token = model.initial_words.data() + model.places[which].initial_at;
     for (std::int64_t i = 0; i < count; ++i, token += counter.store->width)
       keeper_.add(unit, *counter.store, token);
-  }
-  for (std::size_t number = 0; number < shape.feeds.size(); ++number)
-    cell_at<feed_link>(unit, shape.feeds[number].link_at) = code_.feeds_of[index_of(id)][number];
-}
-
-void kernel::set_up_monitors(word* unit, unit_id id) {
-  for (const monitor_code& watched : code_.shape(unit).monitors) {
-    const monitor& source = code_.model->monitors[code_.monitors_of[index_of(id)][watched.number]];
-    std::ranges::copy(source.function.constants, unit + watched.constants_at);
-    cell_at<monitor_cell>(unit, watched.cell) = {0, 0, 0, never};
-    follow_generally(unit, watched);
   }
 }
 

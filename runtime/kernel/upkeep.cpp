@@ -39,15 +39,15 @@ void kernel::drop_stale_hints() {
 }
 
 void kernel::drop_unused_terms(std::vector<word> roots) {
-  for (const word* unit : units_with_stores_) {
+  for_each_unit_with_stores([&](const word* unit) {
     for (const store_code& code : code_.shape(unit).stores) {
       const token_store& store = store_of(unit, code);
       for (token_slot slot = store.oldest(); slot != no_token; slot = store.younger(slot))
         roots.insert(roots.end(), store.token(slot), store.token(slot) + code.width);
     }
-  }
+  });
   terms_.keep_only(roots);
-  term_limit_ = 2 * terms_.size() + roots.size() / 8 + code_.least_garbage;
+  term_limit_ = 2 * terms_.size() + (roots.size() + code_.units->count) / 8 + code_.least_garbage;
 }
 
 } // namespace tokenwarp

@@ -13,12 +13,6 @@ turn last_turn_of(const event_key& key) {
 
 } // namespace
 
-[[gnu::always_inline]] inline void timewarp_worker::machine::begin_event(firing_id id) {
-  event_ = history_.end();
-  event_id_ = id;
-  write_event(history_, key_, id);
-}
-
 [[gnu::always_inline]] inline void timewarp_worker::machine::begin_firing(word* unit) {
   begin_event(first_id_ + history_.end());
   write_record(history_, item_kind::firing, kernel_.offset_of(unit), head_of(unit).history, event_);
@@ -81,8 +75,8 @@ void timewarp_worker::machine::send(worker_id to, link through, payload message)
   if (code_->model->has_terms)
     kernel_.terms().pack(message, packed_terms_);
   write_sent(history_, through.unit, to);
-  outbox_.send(to, {message_view::sign::positive, through.unit, through.port, event_id_, key_, message,
-                    packed_terms_});
+  post(to,
+       {message_view::sign::positive, through.unit, through.port, event_id_, key_, message, packed_terms_});
   ++counts_.messages;
   if (window_.is_tight())
     kernel_.outside().any = is_urgent_ = true;
@@ -106,8 +100,8 @@ void timewarp_worker::machine::hold_news() {
   }
   for (fault& error : out.faults) {
     error.key = key_;
-    const word* unit = kernel_.unit_at(code_->offset_of[index_of(error.unit)]);
-    news_.hold(head_of(unit).history, std::move(error));
+    const journal_position record = head_of(block_of(error.unit)).history;
+    news_.hold(record, std::move(error));
     is_urgent_ = true;
   }
   out.clear();
@@ -137,6 +131,7 @@ worker_state timewarp_worker::machine::advance(std::uint32_t events) {
 
 /// Also brings the frontier up to date.
 timewarp_worker::machine::next_event timewarp_worker::machine::peek() {
+  forward_strays();
   if (key_.clock != kernel_.clock())
     key_ = event_key{kernel_.clock()};
   if (frontier_ < key_)
@@ -154,12 +149,13 @@ timewarp_worker::machine::next_event timewarp_worker::machine::peek() {
 }
 
 bool timewarp_worker::machine::may_process(const next_event& next) {
-  if (next.from == source::none || (news_.first_fault() && news_.first_fault()->key < next.key))
+  if (next.key.clock > last_clock_ || (news_.first_fault() && news_.first_fault()->key < next.key))
     return false;
   if (history_.size() < window_.words() || next.key <= gvt_ || next.key == frontier_)
     return true;
   if (next.key < frontier_) {
-    if (history_.size() < 2 * window_.words())
+    // A timer's key is only a lower bound, and may lie below what other workers have committed.
+    if (history_.size() < 2 * window_.words() || next.from == source::timer)
       return true;
     // Events far ahead keep the journal from being dropped, while others pile up behind them.
     retreat(next.key);
@@ -171,7 +167,7 @@ bool timewarp_worker::machine::may_process(const next_event& next) {
 /// Runs at the frontier until the clock nears a pending event. Returns how many events it took, at least 1.
 std::uint32_t timewarp_worker::machine::sprint(std::uint32_t events) {
   const pending_event* waiting = pending_.first();
-  const ticks last_clock = waiting == nullptr ? horizon_ : std::min(horizon_, waiting->key.clock - 1);
+  const ticks last_clock = waiting == nullptr ? last_clock_ : std::min(last_clock_, waiting->key.clock - 1);
   for (std::uint32_t done = 0; done < events; ++done) {
     due_turn due;
     if (!kernel_.ready().empty())
@@ -271,6 +267,8 @@ void timewarp_worker::machine::step_arrival(const pending_event& first) {
 }
 
 void timewarp_worker::machine::move_to(const event_key& key) {
+  if (frontier_ < key_)
+    frontier_ = key_;
   // A wake outlives the firing that caused it, so it can have the very key that this firing waits for again.
   const auto reaches_ready = [&] {
     event_key first = key_;

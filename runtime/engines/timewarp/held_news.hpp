@@ -16,6 +16,10 @@ class held_news {
 public:
   held_news(const journal& history, std::uint32_t observers) : history_(history), observed_(observers) {}
 
+  void start_from(const std::vector<distribution>& saved) {
+    std::copy_n(saved.begin(), std::min(saved.size(), observed_.size()), observed_.begin());
+  }
+
   void hold(journal_position record, observed_value seen) { observations_.emplace_back(record, seen); }
   void hold(journal_position record, trace_entry entry) { trace_.emplace_back(record, std::move(entry)); }
   void hold(journal_position record, fault error);

@@ -6,7 +6,10 @@
 #include "runtime/engines/timewarp/pending_events.hpp"
 #include "runtime/kernel/kernel.hpp"
 
+#include <absl/container/flat_hash_map.h>
+
 #include <deque>
+#include <map>
 
 namespace tokenwarp {
 
@@ -62,6 +65,18 @@ private:
     firing_id id = 0;
   };
 
+  /// A unit that has come and is not yet restored.
+  struct newcomer {
+    event_key gvt;
+    std::vector<word> state;
+  };
+
+  [[gnu::always_inline]] void begin_event(firing_id id) {
+    event_ = history_.end();
+    event_id_ = id;
+    write_event(history_, key_, id);
+  }
+
   // forward.cpp
   worker_state advance(std::uint32_t events);
   next_event peek();
@@ -73,12 +88,12 @@ private:
   void step_arrival(const pending_event& first);
   void move_to(const event_key& key);
   void shelve_ready();
-  void begin_event(firing_id id);
   void begin_firing(word* unit);
   void record_arrival(word* unit, std::uint32_t port, payload message);
   void send(worker_id to, link through, payload message);
   void trace_arrival(const word* unit);
   void hold_news();
+  [[nodiscard]] word* block_of(unit_id id) const { return kernel_.unit_at(code_->offset_of[index_of(id)]); }
   [[nodiscard]] worker_id owner_of(offset unit) const { return owners_[index_of(code_->unit_at(unit))]; }
   [[nodiscard]] bool is_hub(const word* unit) const { return kernel_.offset_of(unit) >= code_->first_hub(); }
 
@@ -98,8 +113,20 @@ private:
   void resume(word* unit);
   void retreat(const event_key& key);
 
+  // handover.cpp
+  void post(worker_id to, const message_view& message);
+  void route(const message_view& message) { post(owner_of(message.unit), message); }
+  std::vector<unit_id> reassign(std::span<const unit_move> moves);
+  void hand_over(unit_id id);
+  void forward_strays();
+  void accept_unit(const message_view& message);
+  void restore(unit_id id);
+  void add_to_profile(journal_position end);
+  std::vector<unit_load> take_profile();
+
   // timewarp_worker.cpp
   void start();
+  void receive(std::span<const word> messages);
   void receive(const message_view& message);
   void add_mark();
   void commit(const event_key& gvt, std::vector<trace_entry>& trace);
@@ -130,6 +157,8 @@ private:
   std::deque<mark> marks_;
 
   ticks horizon_;
+  /// The horizon, or the clock of a checkpoint that is being made.
+  ticks last_clock_;
   worker_id self_;
   std::vector<worker_id> owners_;
   std::uint32_t worker_count_;
@@ -141,6 +170,17 @@ private:
   bool has_started_ = false;
   worker_state state_ = worker_state::busy;
   journal_position reported_at_ = 0;
+
+  /// Units that are reassigned and still here.
+  std::size_t departures_ = 0;
+  /// Pending events may be for units that have left.
+  bool has_strays_ = false;
+  std::map<unit_id, newcomer> newcomers_;
+  std::vector<unit_id> announced_;
+  /// Messages for units that are on their way here.
+  std::vector<word> parked_;
+  bool is_profiling_ = false;
+  absl::flat_hash_map<offset, unit_load> profile_;
 
   // Scratch space.
   std::vector<undo_request> requests_;

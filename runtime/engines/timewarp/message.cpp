@@ -1,7 +1,5 @@
 #include "runtime/engines/timewarp/message.hpp"
 
-#include "model/base/errors.hpp"
-
 namespace tokenwarp {
 namespace {
 
@@ -17,14 +15,6 @@ std::uint32_t low_of(word pair) {
   return static_cast<std::uint32_t>(pair);
 }
 
-std::span<const word> take(std::span<const word>& words, std::size_t count) {
-  if (words.size() < count)
-    throw run_error("a batch from another worker is cut short");
-  const std::span<const word> taken = words.first(count);
-  words = words.subspan(count);
-  return taken;
-}
-
 } // namespace
 
 void append_message(const message_view& message, std::vector<word>& out) {
@@ -36,16 +26,16 @@ void append_message(const message_view& message, std::vector<word>& out) {
     out.insert(out.end(), part.begin(), part.end());
 }
 
-message_view take_message(std::span<const word>& words) {
-  const std::span<const word> header = take(words, 5);
+message_view read_message(word_reader& in) {
+  const std::span<const word> header = in.take(5);
   message_view message;
-  message.is = high_of(header[3]) == 0 ? message_view::sign::positive : message_view::sign::anti;
+  message.is = static_cast<message_view::sign>(high_of(header[3]));
   message.unit = high_of(header[0]);
   message.port = low_of(header[0]);
   message.id = header[1];
-  message.key = {static_cast<ticks>(header[2]), take(words, low_of(header[3]))};
-  message.changes = take(words, high_of(header[4]));
-  message.terms = take(words, low_of(header[4]));
+  message.key = {static_cast<ticks>(header[2]), in.take(low_of(header[3]))};
+  message.changes = in.take(high_of(header[4]));
+  message.terms = in.take(low_of(header[4]));
   return message;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "runtime/history/records.hpp"
+#include "runtime/kernel/state/word_reader.hpp"
 
 #include <span>
 #include <vector>
@@ -9,7 +10,12 @@ namespace tokenwarp {
 
 /// One firing's changes for one unit on another worker, or the anti-message that takes them back.
 struct message_view {
-  enum class sign : std::uint8_t { positive, anti };
+  enum class sign : std::uint8_t {
+    positive,
+    anti,
+    /// A unit that migrates. The changes are its state, and the key is the GVT at which it left.
+    unit,
+  };
 
   sign is = sign::positive;
   /// The unit's offset, which is the same on every worker.
@@ -24,7 +30,7 @@ struct message_view {
 
 void append_message(const message_view& message, std::vector<word>& out);
 
-/// Takes the first message off `words`. Throws `run_error` if they end inside it.
-message_view take_message(std::span<const word>& words);
+/// Throws `run_error`.
+message_view read_message(word_reader& in);
 
 } // namespace tokenwarp

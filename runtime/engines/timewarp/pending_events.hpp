@@ -2,9 +2,10 @@
 
 #include "runtime/history/records.hpp"
 
-#include <absl/container/flat_hash_set.h>
+#include <absl/container/flat_hash_map.h>
 #include <absl/container/inlined_vector.h>
 
+#include <functional>
 #include <vector>
 
 namespace tokenwarp {
@@ -38,7 +39,13 @@ public:
   pending_event pop();
 
   /// The message need not have come yet.
-  void cancel(firing_id id, std::uint32_t unit) { cancelled_.emplace(id, unit); }
+  void cancel(firing_id id, std::uint32_t unit, key_view key) { cancelled_.try_emplace({id, unit}, key); }
+
+  /// Drops all that concerns the units for which `has_left` holds, and shows the arrivals that stood and the
+  /// cancellations whose messages have not come.
+  void extract(const std::function<bool(std::uint32_t)>& has_left,
+               const std::function<void(const pending_event&)>& arrival,
+               const std::function<void(std::uint32_t, firing_id, const event_key&)>& cancellation);
 
   template <class Visit>
   void for_each(Visit visit) const {
@@ -54,7 +61,7 @@ private:
   std::vector<std::uint32_t> order_;
   std::vector<pending_event> events_;
   std::vector<std::uint32_t> free_;
-  absl::flat_hash_set<std::pair<firing_id, std::uint32_t>> cancelled_;
+  absl::flat_hash_map<std::pair<firing_id, std::uint32_t>, event_key> cancelled_;
 };
 
 } // namespace tokenwarp

@@ -106,7 +106,7 @@ void timewarp_worker::machine::roll_back(const undo_request& wanted) {
   const journal_position oldest = oldest_to_undo(wanted);
   if (oldest == 0) {
     if (wanted.how == undo_request::reach::cancel)
-      pending_.cancel(wanted.id, kernel_.offset_of(unit));
+      pending_.cancel(wanted.id, kernel_.offset_of(unit), wanted.key);
     return;
   }
   for (journal_position at = 0; at != oldest;) {
@@ -163,14 +163,18 @@ void timewarp_worker::machine::cancel_messages(record_view firing) {
     const item_tag tag{*item};
     if (tag.kind() == item_kind::event)
       return;
-    if (tag.kind() == item_kind::arrival) {
-      request({kernel_.unit_at(tag.subject()), undo_request::reach::cancel, firing.key(), firing.id()});
-    } else if (tag.kind() == item_kind::sent) {
-      outbox_.send(receiver_of_sent(item),
-                   {message_view::sign::anti, tag.subject(), 0, firing.id(), firing.key(), {}, {}});
-      ++counts_.anti_messages;
-      is_urgent_ |= window_.is_tight();
+    if (tag.kind() != item_kind::arrival && tag.kind() != item_kind::sent)
+      continue;
+    // Either end may have migrated since, but hubs stay.
+    word* unit = kernel_.unit_at(tag.subject());
+    if (is_hub(unit) ? tag.kind() == item_kind::arrival : is_here(unit)) {
+      request({unit, undo_request::reach::cancel, firing.key(), firing.id()});
+      continue;
     }
+    post(is_hub(unit) ? receiver_of_sent(item) : owner_of(tag.subject()),
+         {message_view::sign::anti, tag.subject(), 0, firing.id(), firing.key(), {}, {}});
+    ++counts_.anti_messages;
+    is_urgent_ |= window_.is_tight();
   }
 }
 

@@ -12,8 +12,8 @@ timewarp_worker::machine::machine(std::shared_ptr<const compiled_net> code, cons
                                   worker_id self, std::span<const worker_id> owners, optimism_limits limits)
     : code_(std::move(code)), kernel_(*code_, settings),
       traces_arrivals_(settings.trace == trace_level::firings_and_arrivals),
-      first_id_(word{index_of(self)} << position_bits), horizon_(settings.horizon), self_(self),
-      owners_(owners.begin(), owners.end()),
+      first_id_(word{index_of(self)} << position_bits), horizon_(settings.horizon), last_clock_(horizon_),
+      self_(self), owners_(owners.begin(), owners.end()),
       worker_count_(owners.empty() ? 0 : index_of(std::ranges::max(owners)) + 1), outbox_(self),
       news_(history_, code_->model->observer_count), window_(limits) {}
 
@@ -25,8 +25,25 @@ void timewarp_worker::machine::start() {
   hold_news();
 }
 
+void timewarp_worker::machine::receive(std::span<const word> messages) {
+  forward_strays();
+  for (word_reader in{messages}; !in.empty();)
+    receive(read_message(in));
+}
+
 void timewarp_worker::machine::receive(const message_view& message) {
+  if (!std::ranges::binary_search(code_->offset_of, message.unit) ||
+      message.unit == code_->offset_of.back() ||
+      (message.is == message_view::sign::positive && message.port >= code_->ports.size()))
+    throw run_error("a message from another worker does not fit the net");
+  if (message.is == message_view::sign::unit)
+    return accept_unit(message);
   word* unit = kernel_.unit_at(message.unit);
+  if (!is_here(unit)) {
+    if (owner_of(message.unit) != self_)
+      ++(message.is == message_view::sign::anti ? counts_.forwarded_antis : counts_.forwarded);
+    return route(message);
+  }
   if (message.is == message_view::sign::anti) {
     request({unit, undo_request::reach::cancel, message.key, message.id});
     settle();
@@ -69,6 +86,8 @@ void timewarp_worker::machine::commit(const event_key& gvt, std::vector<trace_en
     kept = marks_.front().position;
     floor_ = std::max(floor_, marks_.front().key);
   }
+  if (is_profiling_)
+    add_to_profile(kept);
   news_.commit(gvt_, kept, trace);
   history_.drop_before(kept);
   window_.adapt(counts_);
@@ -79,6 +98,17 @@ timewarp_worker::timewarp_worker(std::shared_ptr<const compiled_net> code, const
     : machine_(std::make_unique<machine>(std::move(code), settings, self, owners, limits)) {}
 
 timewarp_worker::~timewarp_worker() = default;
+
+void timewarp_worker::set_worker_count(std::uint32_t count) {
+  machine_->worker_count_ = count;
+}
+
+void timewarp_worker::start_from(const snapshot& saved) {
+  machine_->kernel_.start_from(saved);
+  machine_->key_ = machine_->floor_ = machine_->gvt_ = event_key{saved.clock};
+  if (machine_->self_ == worker_id{0})
+    machine_->news_.start_from(saved.observed);
+}
 
 void timewarp_worker::adopt(unit_id unit) {
   machine_->kernel_.adopt(unit);
@@ -91,8 +121,7 @@ worker_state timewarp_worker::advance(std::uint32_t events) {
 void timewarp_worker::receive(const batch& incoming) {
   machine_->start();
   machine_->outbox_.count_arrival(incoming);
-  for (std::span<const word> words = incoming.words; !words.empty();)
-    machine_->receive(take_message(words));
+  machine_->receive(incoming.words);
 }
 
 void timewarp_worker::take_batches(std::vector<batch>& out) {
@@ -108,9 +137,12 @@ gvt_report timewarp_worker::report(std::uint32_t round) {
   machine_->start();
   machine_->add_mark();
   machine_->reported_at_ = machine_->history_.end();
-  gvt_report report = machine_->outbox_.report(round);
+  const bool awaits_units = !machine_->newcomers_.empty() || !machine_->parked_.empty();
   // A stale hint can lie below what is already committed.
-  report.merge({0, std::max(machine_->peek().key, machine_->gvt_), machine_->news_.first_fault()});
+  const event_key least = awaits_units ? machine_->gvt_ : std::max(machine_->peek().key, machine_->gvt_);
+  machine_->forward_strays();
+  gvt_report report = machine_->outbox_.report(round);
+  report.merge({0, least, machine_->news_.first_fault()});
   return report;
 }
 
@@ -130,6 +162,59 @@ void timewarp_worker::report_pooled(tally& totals) const {
 
 execution_counts timewarp_worker::counts() const {
   return machine_->counts_;
+}
+
+std::uint64_t timewarp_worker::work() const {
+  return machine_->history_.end();
+}
+
+void timewarp_worker::hold_at(ticks clock) {
+  machine_->start();
+  machine_->last_clock_ = std::min(clock, machine_->horizon_);
+  if (clock == never)
+    return;
+  event_key end_of_instant{clock};
+  end_of_instant.path.push_back(~word{0});
+  machine_->retreat(end_of_instant);
+}
+
+void timewarp_worker::save_unit(unit_id unit, snapshot& out) const {
+  out.clock = machine_->last_clock_;
+  machine_->kernel_.save(unit, out);
+}
+
+void timewarp_worker::save_pooled(snapshot& out) const {
+  out.merge({machine_->last_clock_, {}, {}, machine_->news_.observed()});
+}
+
+std::vector<unit_id> timewarp_worker::reassign(std::span<const unit_move> moves) {
+  machine_->start();
+  return machine_->reassign(moves);
+}
+
+void timewarp_worker::hand_over(unit_id unit) {
+  machine_->hand_over(unit);
+}
+
+bool timewarp_worker::has_departures() const {
+  return machine_->departures_ > 0;
+}
+
+void timewarp_worker::take_newcomers(std::vector<unit_id>& out) {
+  out.insert(out.end(), machine_->announced_.begin(), machine_->announced_.end());
+  machine_->announced_.clear();
+}
+
+void timewarp_worker::restore(unit_id unit) {
+  machine_->restore(unit);
+}
+
+void timewarp_worker::start_profile() {
+  machine_->is_profiling_ = true;
+}
+
+std::vector<unit_load> timewarp_worker::take_profile() {
+  return machine_->take_profile();
 }
 
 } // namespace tokenwarp

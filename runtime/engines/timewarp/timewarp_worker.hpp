@@ -3,6 +3,7 @@
 #include "runtime/engines/engine.hpp"
 #include "runtime/engines/timewarp/batch.hpp"
 #include "runtime/engines/timewarp/gvt_report.hpp"
+#include "runtime/engines/timewarp/migration.hpp"
 #include "runtime/kernel/compile.hpp"
 
 #include <memory>
@@ -34,6 +35,13 @@ public:
   timewarp_worker& operator=(const timewarp_worker&) = delete;
   ~timewarp_worker();
 
+  /// Says how many workers the run has, if the last of them start without units. Comes before `advance`.
+  void set_worker_count(std::uint32_t count);
+
+  /// Makes `adopt` take the units from this whole snapshot, which must last until they all are. Worker 0
+  /// takes over what is pooled.
+  void start_from(const snapshot& saved);
+
   /// Sets one of its units up in the initial marking. All are adopted before anything else is called.
   void adopt(unit_id unit);
 
@@ -59,6 +67,34 @@ public:
   void report_pooled(tally& totals) const;
 
   [[nodiscard]] execution_counts counts() const;
+
+  /// Words of history that it has written so far, undone ones included: a measure of its work.
+  [[nodiscard]] std::uint64_t work() const;
+
+  // Checkpoints. Every worker calls `hold_at` right after committing one GVT, with a clock that is not below
+  // it. A later GVT with a clock above that one then shows that all units stand there; once it is committed,
+  // the units and what is pooled can be saved. No unit may be reassigned from the hold to the last save.
+
+  /// Undoes all events after `clock` and processes none, until it is called with `never`.
+  void hold_at(ticks clock);
+  void save_unit(unit_id unit, snapshot& out) const;
+  void save_pooled(snapshot& out) const;
+
+  // Migration. Every worker gets the same moves right after committing one GVT. It must hand over the units
+  // that `reassign` returns before it reports again; it may advance meanwhile. They travel in batches.
+
+  std::vector<unit_id> reassign(std::span<const unit_move> moves);
+  void hand_over(unit_id unit);
+  [[nodiscard]] bool has_departures() const;
+
+  /// Appends the units that `receive` has got since the last call. GVT waits until each is restored.
+  void take_newcomers(std::vector<unit_id>& out);
+  void restore(unit_id unit);
+
+  /// From now on it adds up what each unit does, at a cost of some nanoseconds per event.
+  void start_profile();
+  /// Ends that. Only the units that are here and did something are listed, by id.
+  std::vector<unit_load> take_profile();
 
 private:
   class machine;

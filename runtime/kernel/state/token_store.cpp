@@ -15,6 +15,27 @@ token_store::~token_store() {
     delete[] nodes_;
 }
 
+void token_store::save(std::vector<word>& out) const {
+  out.insert(out.end(), {arrivals_, size_, used_, oldest_, youngest_, free_});
+  out.insert(out.end(), nodes_, nodes_ + std::size_t{used_} * node_words_);
+}
+
+void token_store::load(word_reader& in) {
+  arrivals_ = in.next();
+  const auto size = static_cast<std::uint32_t>(in.next());
+  const auto used = static_cast<std::uint32_t>(in.next());
+  for (token_slot* slot : {&oldest_, &youngest_, &free_})
+    *slot = static_cast<token_slot>(in.next());
+  const std::span<const word> nodes = in.take(std::size_t{used} * node_words_);
+  if (std::max({size, oldest_, youngest_, free_}) > used)
+    throw run_error("the saved state does not fit the net");
+  while (capacity_ < used)
+    grow();
+  std::ranges::copy(nodes, nodes_);
+  size_ = size;
+  used_ = used;
+}
+
 void token_store::grow() {
   if (capacity_ >= std::uint32_t{1} << 31)
     throw std::bad_alloc();

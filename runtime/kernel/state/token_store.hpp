@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/base/ids.hpp"
+#include "runtime/kernel/state/word_reader.hpp"
 
 #include <memory>
 #include <vector>
@@ -93,6 +93,11 @@ public:
     attach(slot);
     return slot;
   }
+
+  /// With its slots, which other stores and messages under way refer to.
+  void save(std::vector<word>& out) const;
+  /// Into a new store. Throws `run_error`.
+  void load(word_reader& in);
 
   /// Set only while there are enough tokens to pay for it.
   std::unique_ptr<token_index> index;
