@@ -173,6 +173,15 @@ TEST(timers, one_that_takes_coloured_tokens_belongs_to_them) {
       "t@1(x = 1) steal@2 t@4(x = 3)");
 }
 
+TEST(timers, a_bulk_take_spares_the_equal_token_that_replaced_one_that_was_read) {
+  EXPECT_EQ(firings_of(R"(
+    place go: int = [0]; place p: int = [1, 1, 2]; place thief = 1; place one = 1; place done
+    transition t { take go: _; read p: 1; take p * #one; after 2; put done }
+    transition steal { take thief; take p: 1; after 1 }
+    transition left { take done; take p: x })"),
+            "steal@1 t@2 left@2(x = 1)");
+}
+
 TEST(timers, a_rate_that_depends_on_the_marking_equals_as_many_servers) {
   // Both are M/M/infinity, whose mean is the ratio of the rates.
   for (const std::string service : {"exponential(rate = #p)", "exponential(mean = 1); servers infinite"})

@@ -89,7 +89,8 @@ difference in_results(const net& model, const run_result& expected, const run_re
 
 difference in_runs(const net& model, run_settings settings, const naive::outcome& expected) {
   std::optional<run_result> plain;
-  for (const short_cuts cuts : {short_cuts::none, short_cuts::tuned, short_cuts::eager}) {
+  for (const auto& [cuts, name] :
+       {std::pair{short_cuts::none, "none"}, {short_cuts::tuned, "tuned"}, {short_cuts::eager, "eager"}}) {
     // Tracing may turn fast paths off, so each is also run without.
     for (const trace_level trace : {trace_level::firings, trace_level::none}) {
       settings.cuts = cuts;
@@ -106,8 +107,7 @@ difference in_runs(const net& model, run_settings settings, const naive::outcome
           found += "the result is not that of the plain path, bit for bit";
       }
       if (!found.empty())
-        return fmt::format("short cuts {}, trace level {}: {}", static_cast<int>(cuts),
-                           static_cast<int>(trace), found);
+        return fmt::format("short cuts {}, trace level {}: {}", name, static_cast<int>(trace), found);
     }
   }
   return {};
