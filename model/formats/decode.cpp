@@ -164,8 +164,17 @@ decoded_text from_code_page(std::string_view file, std::string_view bytes, std::
           fmt::format("{}:{}: this is not UTF-8, so the file was read as Windows-1252", file, line)};
 }
 
-bool has_control_codes(std::string_view text) {
-  return std::ranges::any_of(text, [](char c) { return (c >= 0 && c < '\t') || (c > '\r' && c < ' '); });
+/// A stray control code is pointed out; many of them mean that the file is not text at all.
+void refuse_control_codes(std::string_view file, std::string_view bytes, std::string_view text) {
+  const auto is_control = [](unsigned char c) { return c < '\t' || (c > '\r' && c < ' '); };
+  const auto* first = std::ranges::find_if(text, is_control);
+  if (first == text.end())
+    return;
+  if (static_cast<std::size_t>(std::ranges::count_if(text, is_control)) > text.size() / 16)
+    refuse_binary(file, bytes);
+  throw model_error(fmt::format("{}:{}: the control character U+{:04X} cannot be part of a model; remove it, "
+                                "unless this is a binary file",
+                                file, 1 + std::count(text.begin(), first, '\n'), static_cast<int>(*first)));
 }
 
 void unify_line_ends(std::string& text) {
@@ -200,9 +209,8 @@ decoded_text decode_text(std::string_view file, std::string_view bytes) {
   // Old DOS programs end a file with Ctrl-Z.
   if (decoded.text.ends_with('\x1a'))
     decoded.text.pop_back();
-  if (has_control_codes(decoded.text))
-    refuse_binary(file, bytes);
   unify_line_ends(decoded.text);
+  refuse_control_codes(file, bytes, decoded.text);
   if (trimmed(decoded.text).empty())
     throw model_error(fmt::format("{}: the file is empty", file));
   return decoded;

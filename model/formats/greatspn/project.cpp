@@ -302,6 +302,8 @@ private:
 
   void read_arc(element at) {
     using enum net_description::arc_role;
+    if (attribute_of(at, "head").empty() || attribute_of(at, "tail").empty())
+      file_.refuse(at, "one of its ends is loose; connect it or delete it");
     // Old projects say `type` and `multiplicity`, and their version number does not always tell.
     const std::string_view spelling = attribute_of(at, "kind", attribute_of(at, "type"));
     const std::string kind = lower_case(spelling);

@@ -201,6 +201,7 @@ TEST(greatspn, what_cannot_be_honoured_is_refused_where_it_stands) {
   EXPECT_THAT(refusal(project(pair, arc("RESET", "p", "t"))),
               AllOf(HasSubstr("model:3:"), HasSubstr("`RESET`")));
   EXPECT_THAT(refusal(project(pair, arc("INPUT", "t", "p"))), HasSubstr("must be a place"));
+  EXPECT_THAT(refusal(project(pair, arc("INPUT_OR_OUTPUT", "t", ""))), HasSubstr("loose"));
   EXPECT_THAT(refusal(project(pair + pair)), HasSubstr("same name"));
 }
 

@@ -70,6 +70,7 @@ TEST(opening, what_is_no_model_is_named_for_what_it_is) {
   EXPECT_THAT(refusal(""), HasSubstr("empty"));
   EXPECT_THAT(refusal("\xef\xbb\xbf \r\n"), HasSubstr("empty"));
   EXPECT_THAT(refusal("\x89PNG\r\n\x1a\n\0\0\0\rIHDR"s), HasSubstr("binary"));
+  EXPECT_THAT(refusal("place waiting\nplace done\x1b"), AllOf(HasSubstr("model:2:"), HasSubstr("U+001B")));
   EXPECT_THAT(refusal("PK\3\4\x14\0\0\0\x08"s), HasSubstr("archive"));
   EXPECT_THAT(refusal("{\"places\": []}"), HasSubstr("JSON"));
   EXPECT_THAT(refusal("<html><body/></html>"), HasSubstr("not a net"));
