@@ -12,13 +12,13 @@ bool is_number(type_id type) {
   return type == int_type || type == real_type;
 }
 
-/// The first operation in `value` that has `wanted` by itself.
-const node& culprit(const node& value, expr::trait_set wanted) {
+/// Where the first operation in `value` that has `wanted` by itself is written.
+source_span culprit(const node& value, expr::trait_set wanted) {
   if (value.op != operation::field)
     for (const node* operand : value.operands)
       if (operand->has(wanted))
         return culprit(*operand, wanted);
-  return value;
+  return value.span;
 }
 
 struct trait_description {
@@ -142,7 +142,7 @@ node* expression_checker::convert(node* value, type_id type) {
 node* expression_checker::without(expr::trait_set forbidden, node* value, std::string_view what) {
   for (const trait_description& description : trait_descriptions)
     if (value->has(forbidden & description.which))
-      fail(culprit(*value, description.which).span, fmt::format("{} cannot {}", what, description.doing),
+      fail(culprit(*value, description.which), fmt::format("{} cannot {}", what, description.doing),
            std::string(description.advice));
   return value;
 }
@@ -152,7 +152,7 @@ void expression_checker::require_constant(const node& value, std::string_view wh
     return;
   for (const trait_description& description : trait_descriptions)
     if (value.has(description.which))
-      fail(culprit(value, description.which).span,
+      fail(culprit(value, description.which),
            fmt::format("{} must be constant: it cannot {}", what, description.doing));
   fail(value.span, fmt::format("{} must be constant", what));
 }

@@ -64,6 +64,7 @@ private:
     for (const std::string& text : options.measures)
       declarations.push_back(parse_measure(text, add_source({"--measure", {}}, text), memory_));
     std::vector<parameter_override> overrides;
+    overrides.reserve(options.settings.size());
     for (const auto& [name, value] : options.settings)
       overrides.push_back({name, parse_expression(value, add_source({"--set " + name, {}}, value), memory_)});
 
