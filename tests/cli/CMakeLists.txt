@@ -1,0 +1,3 @@
+tokenwarp_test(cli tokenwarp_cli_commands nlohmann_json::nlohmann_json)
+target_compile_definitions(cli_test PRIVATE TOKENWARP_PROGRAM="$<TARGET_FILE:tokenwarp>")
+add_dependencies(cli_test tokenwarp bare_loop)

@@ -1,0 +1,136 @@
+#include "tests/cli/program.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace tokenwarp::cli {
+namespace {
+
+using nlohmann::json;
+using testing::AllOf;
+using testing::HasSubstr;
+
+using example = program;
+using documentation = program;
+using benchmark = program;
+
+struct shown_command {
+  std::string command;
+  std::vector<std::string> output;
+};
+
+/// The lines that start with "$ " in a page's code blocks, each with what the page shows below it.
+std::vector<shown_command> commands_in(const std::string& page) {
+  std::vector<shown_command> commands;
+  bool is_output = false;
+  for (const std::string& line : lines_of(page)) {
+    if (line.starts_with("$ "))
+      commands.push_back({line.substr(2), {}});
+    else if (is_output && line != "```")
+      commands.back().output.push_back(line);
+    is_output = line.starts_with("$ ") || (is_output && line != "```");
+  }
+  return commands;
+}
+
+/// Drops what varies from run to run.
+std::vector<std::string> without_timings(std::vector<std::string> lines) {
+  std::erase_if(lines, [](const std::string& line) {
+    return line.find("simulated in") != std::string::npos || line.find("_seconds") != std::string::npos;
+  });
+  return lines;
+}
+
+TEST_F(example, gives_one_result_on_every_engine) {
+  std::size_t examples = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(path_of("examples"))) {
+    ++examples;
+    const std::string run = "run examples/" + entry.path().filename().string() + " --until 100 ";
+    std::vector<json> results;
+    for (const std::string& engine : every_engine) {
+      results.push_back(result_of(run + engine));
+      results.back().erase("execution");
+      EXPECT_EQ(results.back(), results.front()) << run << engine;
+    }
+    EXPECT_GT(results.front().at("firings"), 0) << run;
+  }
+  EXPECT_GT(examples, 10);
+}
+
+TEST_F(documentation, shows_what_the_commands_really_print) {
+  write("scripts/run", R"(exec tokenwarp "$@")");
+  std::filesystem::permissions(path_of("scripts/run"), std::filesystem::perms::owner_all);
+  for (const char* page : {"README.md", "docs/commands.md"}) {
+    const std::vector<shown_command> commands = commands_in(read(page));
+    EXPECT_FALSE(commands.empty()) << page;
+    for (const auto& [command, output] : commands) {
+      const finished done = shell(command);
+      EXPECT_EQ(done.exit_code, 0) << command << "\n" << done.err;
+      EXPECT_EQ(without_timings(lines_of(done.out)), without_timings(output)) << page << ": " << command;
+    }
+  }
+}
+
+TEST_F(documentation, in_the_help_has_examples_that_work) {
+  for (const char* arguments : {"--help", "run --help", "check --help"}) {
+    const finished help = tokenwarp(arguments);
+    EXPECT_EQ(help.exit_code, 0);
+    EXPECT_THAT(help.out, AllOf(HasSubstr("\n  tokenwarp "), testing::Not(HasSubstr("local-node"))));
+    for (const std::string& line : lines_of(help.out)) {
+      if (line.starts_with("  tokenwarp ")) {
+        EXPECT_EQ(shell(line).exit_code, 0) << line;
+      }
+    }
+  }
+  EXPECT_THAT(tokenwarp("--version").out, testing::MatchesRegex("tokenwarp [0-9]+\\.[0-9]+\\.[0-9]+\n"));
+}
+
+TEST_F(documentation, describes_every_flag) {
+  const std::string page = read("docs/commands.md");
+  std::size_t flags = 0;
+  for (const std::string& line : lines_of(tokenwarp("run --help").out)) {
+    if (line.starts_with("  --")) {
+      ++flags;
+      EXPECT_THAT(page, HasSubstr("`" + line.substr(2, line.find(' ', 2) - 2)));
+    }
+  }
+  EXPECT_GT(flags, 10);
+}
+
+TEST_F(benchmark, has_only_models_that_run) {
+  for (const auto& entry : std::filesystem::directory_iterator(path_of("bench/models"))) {
+    const json result =
+        result_of("run bench/models/" + entry.path().filename().string() + " --until 2 --brief");
+    EXPECT_EQ(result["end"]["reason"], "until") << entry;
+  }
+}
+
+TEST_F(benchmark, writes_a_table_json_and_a_chart) {
+  const finished done = shell("bench/run --program bin/tokenwarp --only 'ring 16' --only 'kanban: 2 workers' "
+                              "--rounds 3 --seconds 0.02 --out figures");
+  ASSERT_EQ(done.exit_code, 0) << done.out << done.err;
+  const json rows = json::parse(read("figures/bench.json"))["rows"];
+  ASSERT_EQ(rows.size(), 2);
+  for (const json& row : rows) {
+    const auto rate = [](const json& run) {
+      return run["firings"].get<double>() / run["seconds"].get<double>();
+    };
+    std::vector<double> ratios(3);
+    for (std::size_t round = 0; round < ratios.size(); ++round)
+      ratios[round] = rate(row["subject_runs"].at(round)) / rate(row["baseline_runs"].at(round));
+    std::ranges::sort(ratios);
+    EXPECT_DOUBLE_EQ(row["median"].get<double>(), ratios[1]);
+    EXPECT_THAT(done.out, HasSubstr(row["name"].get<std::string>()));
+    EXPECT_THAT(read("figures/bench.svg"), HasSubstr(row["name"].get<std::string>()));
+  }
+}
+
+TEST_F(benchmark, fails_if_the_engines_disagree) {
+  write("wrong", "#!/bin/sh\ncase $* in *timewarp*) set -- \"$@\" --seed 2;; esac\nexec tokenwarp \"$@\"\n");
+  const finished done = shell("chmod +x wrong; bench/run --program wrong --only 'kanban: 2 workers' "
+                              "--rounds 1 --seconds 0.02 --out figures");
+  EXPECT_EQ(done.exit_code, 1);
+  EXPECT_THAT(done.out, AllOf(HasSubstr("FAILED"), HasSubstr("digest")));
+}
+
+} // namespace
+} // namespace tokenwarp::cli
