@@ -395,7 +395,7 @@ private:
     // The count of a put to a place with a capacity is needed before any `let`.
     const bool lets = chance(15);
     if (lets) {
-      const string value = new_number();
+      const string value = text({"(", new_number(), " + #", places_[home].name, ") % 4"});
       clause({"let ", fresh(draft_.numbers), " = ", value});
     }
     for (; puts > 0; --puts)

@@ -123,7 +123,8 @@ TEST(random_nets, run_on_the_kernel_exactly_as_on_the_naive_interpreter) {
   for (word seed = first; seed < first + count && disagreements < 5; ++seed) {
     const std::string text = random_net(seed);
     SCOPED_TRACE(fmt::format("seed {}\n{}", seed, text));
-    const net model = compile_model({"random.tw", text, {}});
+    net model;
+    ASSERT_NO_THROW(model = compile_model({"random.tw", text, {}}));
     const run_settings settings{model.scale.to_ticks(30), seed, seed % 3, 300};
     const naive::outcome expected = naive::interpret(model, settings);
     if (const difference found = in_runs(model, settings, expected); !found.empty()) {

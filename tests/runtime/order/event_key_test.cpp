@@ -63,8 +63,8 @@ TEST(event_key, keys_grow_along_a_chain_and_compare_as_their_spelt_out_paths) {
     const std::size_t cause = keys.size() - 1 - dice.below(std::min<std::size_t>(keys.size(), 3));
     const ticks at = keys[cause].clock + (dice.below(40) == 0 ? 1 : 0);
     const auto next = static_cast<std::uint32_t>(dice.below(6));
-    keys.emplace_back(event_key{keys[cause]}).extend(at, turn{next});
-    plain.emplace_back(plain_key{plain[cause]}).extend(at, next);
+    keys.emplace_back(keys[cause]).extend(at, turn{next});
+    plain.emplace_back(plain[cause]).extend(at, next);
     ASSERT_LT(keys[cause], keys.back());
     ASSERT_EQ(event_key{static_cast<key_view>(keys.back())}, keys.back());
   }
