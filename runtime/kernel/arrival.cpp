@@ -14,7 +14,7 @@ void kernel::apply_generally(word* unit, const port& through, payload message) {
     if (counter.crowd != nullptr)
       crowd_changes_.push_back({counter.crowd, count_at(unit, change.at), count_at(unit, change.at) + delta});
     save(unit + change.at);
-    change_count<false>(unit, change, delta);
+    change_count<false>(unit, change.at, delta);
     if (change.tokens_at != absent)
       move_tokens(unit, *counter.store, message.data() + message[change.tokens_at]);
   }

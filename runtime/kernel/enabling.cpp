@@ -11,6 +11,8 @@ void kernel::examine_generally(word* unit, const transition_code& code) {
     return set_enabled(unit, code, false);
   matcher_.enter(unit, code);
   try {
+    if (!is_timed && !code.has_time_guard)
+      return set_enabled(unit, code, !code.needs_search || matcher_.find());
     const window_state window = window_state_at(*code.source, env_.constants, env_.clock);
     bool has_binding = false;
     if (is_timed) {
@@ -41,7 +43,8 @@ void kernel::update_awake(word* unit, const transition_code& code) {
     subscribe(unit, shape);
 }
 
-void kernel::set_enabled(word* unit, const transition_code& code, bool enabled) {
+[[gnu::always_inline]] inline void kernel::set_enabled(word* unit, const transition_code& code,
+                                                       bool enabled) {
   const rival_group& group = *code.group;
   if (enabled == (code.group_mask == 0 ? group.enabled.contains(unit, code.member)
                                        : (unit[code.bits_at] & code.bit) != 0))

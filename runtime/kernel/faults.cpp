@@ -24,7 +24,7 @@ void kernel::fail(const word* unit, const transition_code& code, const evaluatio
   const transition& culprit = model[code_.transition_of(unit, code)];
   const std::string binding =
       matcher_.is_bound() ? model.describe_binding(*code.source, env_.frame, terms_) : "";
-  // Rules that hold only constants are shared between lines, and may not know where this one is.
+
   const source_location at = error.location.line == 0 ? culprit.location : error.location;
   add(news_, unit, code.number,
       fmt::format("{}: {}\n  in transition `{}`{}{} at time {}", model.where(at), error.what(),
@@ -57,11 +57,13 @@ void kernel::fail_timeless(const word* unit, const transition_code& code) {
                   model.name_of(model[culprit].name), model.scale.to_time(env_.clock), names));
 }
 
-void kernel::fail_overflow(const word* unit, const counter_code& counter) {
-  if (!counter.is_owned)
+void kernel::fail_overflow(const word* unit, offset at) {
+  const std::vector<counter_code>& counters = code_.shape(unit).counters;
+  const auto number =
+      static_cast<std::uint32_t>(std::ranges::find(counters, at, &counter_code::at) - counters.begin());
+  if (!counters[number].is_owned)
     return;
   const net& model = *code_.model;
-  const auto number = static_cast<std::uint32_t>(&counter - code_.shape(unit).counters.data());
   const place& culprit = model.places[code_.counters_of[index_of(id_of(unit))][number]];
   add(news_, unit, first_place_part + number,
       fmt::format("{}: overflow: more than {} tokens\n  in place `{}` at time {}",

@@ -12,6 +12,12 @@ std::int64_t put_count(const put_code& put, const word* output) {
   return put.count_at == absent ? put.fixed_count : static_cast<std::int64_t>(output[put.count_at]);
 }
 
+void check_room(const word_buffer& message, word tokens, std::uint32_t width) {
+  // With no location, the error points at the transition.
+  if (tokens > (most_message_words - std::min(message.size(), most_message_words)) / width)
+    throw evaluation_error(fmt::format("{} coloured tokens are too many for one firing", tokens), {});
+}
+
 } // namespace
 
 /// Evaluates everything against the marking as it is, writes the message, and settles the transition's own
@@ -65,7 +71,7 @@ const phase_code* kernel::prepare_firing(word* unit, const transition_code& code
   return &step;
 }
 
-void kernel::bind(word* unit, const transition_code& code, token_slot timer) {
+[[gnu::always_inline]] inline void kernel::bind(word* unit, const transition_code& code, token_slot timer) {
   if (timer == no_token || code.timers == timer_kind::several)
     return matcher_.find_to_fire();
   matcher_.resume(store_of(unit, *code.timer_store).token(timer));
@@ -77,7 +83,7 @@ void kernel::bind(word* unit, const transition_code& code, token_slot timer) {
     matcher_.still_holds(1);
 }
 
-void kernel::evaluate_output(const transition_code& code, word* output) {
+[[gnu::always_inline]] inline void kernel::evaluate_output(const transition_code& code, word* output) {
   for (const put_code& put : code.puts) {
     if (put.count_at != absent)
       output[put.count_at] = static_cast<word>(matcher_.count_of(*put.clause));
@@ -86,17 +92,16 @@ void kernel::evaluate_output(const transition_code& code, word* output) {
   }
 }
 
-void kernel::write_message(const word* unit, const transition_code& code, const phase_code& step,
-                           const word* output) {
+[[gnu::always_inline]] inline void kernel::write_message(const word* unit, const transition_code& code,
+                                                         const phase_code& step, const word* output) {
   message_.clear();
-  for (std::uint32_t i = 0; i < step.header_words; ++i)
-    message_.push_back(0);
+  message_.append(step.header_words);
   for (const varying_effect& effect : step.effects) {
-    const place_use& use = code.uses[effect.use];
     if (effect.tokens_at != absent)
       write_tokens(unit, code, effect, output);
     if (effect.delta_at == absent)
       continue;
+    const place_use& use = code.uses[effect.use];
     std::int64_t delta = effect.removes ? -matcher_.removed(use) : 0;
     for (const std::uint32_t put : use.puts)
       delta = std::min(delta + (effect.adds ? put_count(code.puts[put], output) : 0), 4 * max_tokens);
@@ -104,37 +109,36 @@ void kernel::write_message(const word* unit, const transition_code& code, const 
   }
 }
 
-void kernel::write_tokens(const word* unit, const transition_code& code, const varying_effect& effect,
-                          const word* output) {
+[[gnu::always_inline]] inline void kernel::write_tokens(const word* unit, const transition_code& code,
+                                                        const varying_effect& effect, const word* output) {
   const place_use& use = code.uses[effect.use];
   const std::size_t start = message_.size();
   message_[effect.tokens_at] = start;
-  message_.push_back(0);
-  if (effect.removes && use.takes_only_picks) {
+  word moved = 0;
+  if (!effect.removes) {
+    message_.append(1);
+  } else if (const token_store& store = store_of(unit, *use.store); use.takes_only_picks) {
+    moved = use.taking_picks.size();
+    word* ticket = message_.append(1 + moved);
     for (const std::uint32_t pick : use.taking_picks)
-      message_.push_back(store_of(unit, *use.store).ticket(matcher_.picked(pick)));
-  } else if (effect.removes) {
-    for (const token_slot slot : matcher_.departures(use))
-      message_.push_back(store_of(unit, *use.store).ticket(slot));
+      *++ticket = store.ticket(matcher_.picked(pick));
+  } else {
+    const std::vector<token_slot>& slots = matcher_.departures(use);
+    moved = slots.size();
+    check_room(message_, moved, 1);
+    std::ranges::transform(slots, message_.append(1 + moved) + 1,
+                           [&](token_slot slot) { return store.ticket(slot); });
   }
-  message_[start] = message_.size() - start - 1;
-  if (effect.adds) {
-    for (const std::uint32_t number : use.puts) {
-      const put_code& put = code.puts[number];
-      const auto count = static_cast<word>(put_count(put, output));
-      if (count > 1 &&
-          count > (most_message_words - std::min(message_.size(), most_message_words)) / put.width)
-        throw evaluation_error(fmt::format("{} coloured tokens are too many for one firing", count),
-                               put.clause->location);
-      for (word copy = 0; copy < count; ++copy)
-        for (std::uint32_t i = 0; i < put.width; ++i)
-          message_.push_back(output[put.token_at + i]);
-      message_[start] += count << 32;
-    }
+  for (const std::uint32_t number : std::span{use.puts}.first(effect.adds ? use.puts.size() : 0)) {
+    const put_code& put = code.puts[number];
+    const auto count = static_cast<word>(put_count(put, output));
+    if (count > 1) [[unlikely]]
+      check_room(message_, count, put.width);
+    for (word copy = 0; copy < count; ++copy)
+      copy_words(output + put.token_at, put.width, message_.append(put.width));
+    moved += count << 32;
   }
-  if (message_.size() > item_tag::most_words - 16) [[unlikely]]
-    throw evaluation_error("it moves too many coloured tokens for one firing",
-                           code.source->arcs.front().location);
+  message_[start] = moved;
 }
 
 void kernel::observe(const transition_code& code) {

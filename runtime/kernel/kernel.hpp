@@ -5,6 +5,7 @@
 #include "runtime/kernel/matcher.hpp"
 #include "runtime/kernel/news.hpp"
 #include "runtime/kernel/snapshot.hpp"
+#include "runtime/kernel/state/word_buffer.hpp"
 #include "runtime/order/ready_queue.hpp"
 #include "runtime/order/timer_queue.hpp"
 
@@ -145,7 +146,7 @@ private:
   [[nodiscard]] turn timed_turn(const word* unit) const {
     return static_cast<turn>(first_timed_turn_ + index_of(id_of(unit)));
   }
-  static turn immediate_turn(const word* unit, const transition_code& code) {
+  static turn immediate_turn(const word* unit, const test_code& code) {
     return static_cast<turn>(unit[code.cell + cell_words]);
   }
 
@@ -156,22 +157,24 @@ private:
 
   // kernel_inline.hpp
   template <bool Undoable, bool IsSaved = false>
-  void examine(word* unit, const transition_code& code);
+  void examine(word* unit, const test_code& code);
   template <bool Undoable>
-  void apply_plain(word* unit, const port& through);
+  void apply_plain(word* unit, const plain_port& through);
   template <bool Undoable>
-  void change_count(word* unit, const port::change& change, std::int64_t delta);
+  void change_count(word* unit, offset at, std::int64_t delta);
   template <bool Undoable>
   void follow(word* unit, const monitor_code& watched);
   template <kernel_host Host>
   void fire_generally(Host& host, word* unit, const transition_code& code, bool by_timer);
   template <kernel_host Host>
   void spread_instant(Host& host, timer_hint first);
-  void hint_timer(word* unit, const transition_code& code, ticks due);
-  void hint_turn(word* unit, const transition_code& code);
+  void hint_timer(word* unit, const test_code& code, ticks due);
+  void hint_turn(word* unit, const test_code& code);
   static bool has_enabled(const word* unit, const transition_code& code);
   const transition_code* choose_immediate(word* unit, const transition_code& code);
   void prefetch_ahead() const;
+  void prefetch_block(const word* unit, const unit_shape& shape) const;
+  void prefetch_receivers(const word* unit, const phase_code& step) const;
 
   // enabling.cpp
   void examine_generally(word* unit, const transition_code& code);
@@ -229,7 +232,7 @@ private:
   void fail(const word* unit, const transition_code& code, const evaluation_error& error);
   void fail(const word* unit, const monitor_code& watched, const evaluation_error& error);
   void fail_timeless(const word* unit, const transition_code& code);
-  void fail_overflow(const word* unit, const counter_code& counter);
+  void fail_overflow(const word* unit, offset at);
 
   // unit_state.cpp
   word* lay_out(unit_id id);
@@ -253,6 +256,8 @@ private:
   bool is_tracing_;
   /// The net is too large for the nearer caches.
   bool prefetches_;
+  /// And its units are more than a cache line or two.
+  bool prefetches_blocks_;
   environment env_;
   timer_queue timers_;
   ready_queue ready_;
@@ -281,7 +286,7 @@ private:
   std::vector<std::pair<offset, std::int64_t>> changed_hubs_;
 
   // Scratch space.
-  std::vector<word> message_;
+  word_buffer message_;
   std::vector<word> timer_words_;
   std::vector<double> weights_;
   std::vector<const transition_code*> candidates_;

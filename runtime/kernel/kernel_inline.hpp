@@ -7,12 +7,38 @@
 /// The kernel's hot paths, compiled into each engine's loop.
 namespace tokenwarp {
 
-inline void kernel::prefetch_ahead() const {
-  const timer_hint& soon = timers_.peek<8>();
-  __builtin_prefetch(base_ + soon.cell - 2 * cell_words);
-  __builtin_prefetch(base_ + soon.cell);
-  __builtin_prefetch(base_ + soon.ahead);
-  __builtin_prefetch(base_ + soon.ahead + 2 * cell_words);
+// These are always inlined because the compiler takes a function that only prefetches to do nothing, and
+// drops the call.
+
+[[gnu::always_inline]] inline void kernel::prefetch_block(const word* unit, const unit_shape& shape) const {
+  constexpr offset line_words = 2 * cell_words;
+  const word* end = unit + std::min<offset>(shape.words, 24 * line_words);
+  for (; unit < end; unit += line_words)
+    __builtin_prefetch(unit);
+}
+
+[[gnu::always_inline]] inline void kernel::prefetch_receivers(const word* unit,
+                                                              const phase_code& step) const {
+  for (const link to : std::span{&cell_at<link>(unit, step.links_at), std::min(step.link_count, 4U)})
+    prefetch_block(base_ + to.unit, *ports_[to.port].shape);
+}
+
+[[gnu::always_inline]] inline void kernel::prefetch_ahead() const {
+  const timer_hint& later = timers_.peek<8>();
+  __builtin_prefetch(base_ + later.cell - 2 * cell_words);
+  __builtin_prefetch(base_ + later.cell);
+  __builtin_prefetch(base_ + later.ahead);
+  __builtin_prefetch(base_ + later.ahead + 2 * cell_words);
+  if (!prefetches_blocks_)
+    return;
+  // By now this one's cell has come, and tells the rest.
+  const timer_hint& soon = timers_.peek<1>();
+  if (const auto& cell = cell_at<transition_cell>(base_, soon.cell & ~edge_bit);
+      cell.due == soon.due && (soon.cell & edge_bit) == 0) {
+    const word* unit = base_ + soon.cell - cell.code->cell;
+    prefetch_block(unit, *cell.code->shape);
+    prefetch_receivers(unit, cell.code->timers == timer_kind::held ? cell.code->end : cell.code->begin);
+  }
 }
 
 template <kernel_host Host>
@@ -73,11 +99,11 @@ inline bool kernel::has_enabled(const word* unit, const transition_code& code) {
   return {due_turn::kind::timer, hint.its_turn(), unit, cell.code};
 }
 
-inline void kernel::hint_turn(word* unit, const transition_code& code) {
+inline void kernel::hint_turn(word* unit, const test_code& code) {
   ready_.push({immediate_turn(unit, code), offset_of(unit) + code.cell});
 }
 
-[[gnu::always_inline]] inline void kernel::hint_timer(word* unit, const transition_code& code, ticks due) {
+[[gnu::always_inline]] inline void kernel::hint_timer(word* unit, const test_code& code, ticks due) {
   const offset cell = offset_of(unit) + code.cell;
   if (due == env_.clock) [[unlikely]]
     ready_.push({timed_turn(unit), cell});
@@ -131,7 +157,10 @@ template <kernel_host Host>
     head.digest = fold(head.digest, static_cast<word>(now) ^ code.begin.salt);
     if (is_tracing_) [[unlikely]]
       trace(unit, code, phase::fire);
-    apply_plain<undoable>(unit, *code.begin.own);
+    if (code.own.is_usable) [[likely]]
+      apply_plain<undoable>(unit, code.own);
+    else
+      apply_generally(unit, *code.begin.own, {});
     examine<undoable, true>(unit, code);
     const link* links = &cell_at<link>(unit, code.begin.links_at);
     for (const link to : std::span{links, code.begin.link_count})
@@ -146,17 +175,22 @@ template <kernel_host Host>
 template <kernel_host Host>
 [[gnu::noinline]] void kernel::fire_generally(Host& host, word* unit, const transition_code& code,
                                               bool by_timer) {
+  if (prefetches_ && !by_timer)
+    prefetch_receivers(unit, code.begin);
   const phase_code* step = prepare_firing(unit, code, by_timer);
   if (step == nullptr) [[unlikely]]
     return;
-  const payload message{message_};
+  const payload message = message_.words();
   const std::span links{&cell_at<link>(unit, step->links_at), step->link_count};
   if (step->hub_links > 0) [[unlikely]] {
     for (const link to : links.first(step->hub_links))
       host.publish(to, message);
     host.return_to(unit);
   }
-  apply_generally(unit, *step->own, message);
+  if (step->own->plain.is_usable)
+    apply_plain<Host::is_undoable>(unit, step->own->plain);
+  else
+    apply_generally(unit, *step->own, message);
   examine<Host::is_undoable, true>(unit, code);
   for (const link to : links.subspan(step->hub_links))
     host.deliver(to, message);
@@ -175,32 +209,32 @@ void kernel::wake_readers(Host& host) {
 template <bool Undoable>
 [[gnu::always_inline]] inline void kernel::receive(word* unit, std::uint32_t through, payload message) {
   const port& gate = ports_[through];
-  if (gate.is_plain)
-    apply_plain<Undoable>(unit, gate);
+  if (gate.plain.is_usable)
+    apply_plain<Undoable>(unit, gate.plain);
   else
     apply_generally(unit, gate, message);
 }
 
 template <bool Undoable>
-[[gnu::always_inline]] inline void kernel::change_count(word* unit, const port::change& change,
-                                                        std::int64_t delta) {
-  auto& cell = cell_at<count_cell>(unit, change.at);
+[[gnu::always_inline]] inline void kernel::change_count(word* unit, offset at, std::int64_t delta) {
+  auto& cell = cell_at<count_cell>(unit, at);
   if constexpr (Undoable)
     history_->save(&cell);
-  cell.count += delta;
+  const std::int64_t count = cell.count + delta;
   cell.moment += wide_int{delta} * env_.clock;
-  cell.max = std::max(cell.max, cell.count);
-  if (cell.count > max_tokens) [[unlikely]]
-    fail_overflow(unit, *change.counter);
+  cell.count = count;
+  cell.max = std::max(cell.max, count);
+  if (count > max_tokens) [[unlikely]]
+    fail_overflow(unit, at);
 }
 
 template <bool Undoable>
-[[gnu::always_inline]] inline void kernel::apply_plain(word* unit, const port& through) {
-  for (const port::change& change : through.changes)
-    change_count<Undoable>(unit, change, change.delta);
-  for (const transition_code* code : through.checks)
-    examine<Undoable>(unit, *code);
-  for (const monitor_code* watched : through.monitors)
+[[gnu::always_inline]] inline void kernel::apply_plain(word* unit, const plain_port& through) {
+  for (const plain_port::change change : std::span{through.changes.data(), through.change_count})
+    change_count<Undoable>(unit, change.at, change.delta);
+  for (const test_code& check : std::span{through.checks.data(), through.check_count})
+    examine<Undoable>(unit, check);
+  for (const monitor_code* watched : std::span{through.monitors.data(), through.monitor_count})
     follow<Undoable>(unit, *watched);
 }
 
@@ -219,10 +253,12 @@ template <bool Undoable>
 
 /// Brings a transition's timers or its bit in line with the marking. A second call changes nothing.
 template <bool Undoable, bool IsSaved>
-[[gnu::always_inline]] inline void kernel::examine(word* unit, const transition_code& code) {
+[[gnu::always_inline]] inline void kernel::examine(word* unit, const test_code& code) {
   if (code.test == test_kind::general)
-    return examine_generally(unit, code);
-  const bool enabled = code.ranges_hold(unit);
+    return examine_generally(unit, *code.whole);
+  bool enabled = code.first_range.holds(unit);
+  if (code.has_more_ranges)
+    enabled &= code.whole->more_ranges_hold(unit);
   if (code.test == test_kind::immediate) {
     const word bits = unit[code.bits_at];
     if (enabled == ((bits & code.bit) != 0))
@@ -245,11 +281,12 @@ template <bool Undoable, bool IsSaved>
     return;
   }
   const word delay = unit[code.cell + cell_words];
-  cell.due =
+  const ticks due =
       env_.clock + (code.test == test_kind::fixed_timer
                         ? static_cast<ticks>(delay)
                         : round_ticks(sample::exponential(cell.stream) * std::bit_cast<double>(delay)));
-  hint_timer(unit, code, cell.due);
+  cell.due = due;
+  hint_timer(unit, code, due);
 }
 
 } // namespace tokenwarp

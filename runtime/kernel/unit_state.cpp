@@ -8,6 +8,8 @@ namespace {
 /// About what a core's own cache holds.
 constexpr std::size_t cached_words = 64 * 1024;
 
+constexpr std::size_t small_unit_words = 20;
+
 word fixed_word(const net& model, const compiled_net& compiled, transition_id id,
                 const transition_code& code) {
   if (code.group != nullptr)
@@ -25,9 +27,10 @@ word fixed_word(const net& model, const compiled_net& compiled, transition_id id
 kernel::kernel(const compiled_net& code, const run_settings& settings)
     : ports_(code.ports.data()), first_timed_turn_(code.first_timed_turn),
       max_instant_firings_(settings.max_instant_firings), is_tracing_(settings.trace != trace_level::none),
-      prefetches_(code.offset_of.back() > cached_words), code_(code), settings_(settings),
-      memory_(code.offset_of.back()), frame_(code.model->frame_words), terms_(code.model->terms),
-      keeper_(*code.model, terms_), matcher_(env_), audiences_(code.hubs.size()),
+      prefetches_(code.offset_of.back() > cached_words),
+      prefetches_blocks_(prefetches_ && code.offset_of.back() / code.shape_of.size() > small_unit_words),
+      code_(code), settings_(settings), memory_(code.offset_of.back()), frame_(code.model->frame_words),
+      terms_(code.model->terms), keeper_(*code.model, terms_), matcher_(env_), audiences_(code.hubs.size()),
       timer_words_(code.most_timer_words) {
   if (prefetches_)
     memory_.use_huge_pages();

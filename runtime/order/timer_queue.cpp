@@ -110,7 +110,7 @@ void timer_queue::sort_into_near(const std::vector<timer_hint>& hints) {
   timer_hint* sorted = near_floor_ + 1;
   next_ = near_floor_ + hints.size();
 
-  const unsigned bits = std::min({static_cast<unsigned>(std::bit_width(hints.size())) + 1, shift_, 12U});
+  const unsigned bits = std::min({static_cast<unsigned>(std::bit_width(hints.size())), shift_, 12U});
   const word mask = (word{1} << bits) - 1;
   const auto bin_of = [mask, low = shift_ - bits](const timer_hint& hint) {
     return ~(static_cast<word>(hint.due) >> low) & mask;

@@ -29,7 +29,7 @@ public:
   timer_queue& operator=(const timer_queue&) = delete;
   ~timer_queue() = default;
 
-  void push(timer_hint hint) {
+  [[gnu::always_inline]] void push(timer_hint hint) {
     const word bucket = static_cast<word>(hint.due) >> shift_;
     if (bucket <= current_)
       push_near(hint);

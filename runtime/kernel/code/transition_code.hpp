@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/kernel/code/plain_port.hpp"
 #include "runtime/kernel/code/store_code.hpp"
 #include "runtime/kernel/state/bit_tree.hpp"
 
@@ -9,15 +10,6 @@ namespace tokenwarp {
 
 struct port;
 struct unit_shape;
-
-/// `least <= count <= least + span`: nearly every condition of nearly every net.
-struct count_range {
-  offset at = 0;
-  std::int64_t least = 0;
-  word span = ~word{0};
-
-  [[nodiscard]] bool holds(const word* unit) const { return unit[at] - static_cast<word>(least) <= span; }
-};
 
 /// An arc whose tokens are looked at one by one.
 struct pattern_code {
@@ -117,14 +109,6 @@ inline double mean_ticks(delay_kind form, double parameter, time_scale scale) {
                                               : parameter * scale.ticks_per_unit;
 }
 
-enum class test_kind : std::uint8_t {
-  // Its ranges decide.
-  immediate,
-  exponential_timer,
-  fixed_timer,
-  general,
-};
-
 enum class timer_kind : std::uint8_t {
   none,
   /// At most one, in the transition's cell.
@@ -138,21 +122,15 @@ enum class timer_kind : std::uint8_t {
 };
 
 /// A transition as laid out in its unit. What the plain firing reads comes first.
-struct transition_code {
-  test_kind test = test_kind::general;
+struct transition_code : test_code {
   /// Every firing makes the same changes to plain places, and evaluates nothing.
   bool fires_plainly = false;
   timer_kind timers = timer_kind::none;
-  offset cell = 0;
-  count_range first_range;
-  std::vector<count_range> more_ranges;
-  offset bits_at = 0;
-  /// A link to prefetch along when a timer is nearly due.
-  offset ahead_at = 0;
-  word bit = 0;
-  word group_mask = 0;
   const rival_group* group = nullptr;
   phase_code begin;
+  /// A copy of `begin.own->plain`.
+  plain_port own;
+  std::vector<count_range> more_ranges;
 
   const rule* source = nullptr;
   const unit_shape* shape = nullptr;
@@ -198,7 +176,11 @@ struct transition_code {
   phase_code end;
 
   [[nodiscard]] bool ranges_hold(const word* unit) const {
-    bool hold = first_range.holds(unit);
+    return first_range.holds(unit) && more_ranges_hold(unit);
+  }
+
+  [[nodiscard]] bool more_ranges_hold(const word* unit) const {
+    bool hold = true;
     for (const count_range& range : more_ranges)
       hold &= range.holds(unit);
     return hold;

@@ -60,8 +60,8 @@ struct port {
     }
   };
 
-  /// Every change is a constant, and no crowd or hub is involved.
-  bool is_plain = false;
+  /// The same once more, where that is possible.
+  plain_port plain;
   std::vector<change> changes;
   std::vector<const transition_code*> checks;
   std::vector<const monitor_code*> monitors;

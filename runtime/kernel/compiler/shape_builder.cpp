@@ -20,6 +20,26 @@ void remove_repeats(std::vector<Item>& items) {
   items.erase(std::ranges::unique(items).begin(), items.end());
 }
 
+plain_port flatten(const port& full) {
+  plain_port flat;
+  const auto is_plain = [](const port::change& change) {
+    return change.delta_at == absent && change.tokens_at == absent && change.counter->crowd == nullptr &&
+           std::in_range<std::int32_t>(change.delta);
+  };
+  if (!full.shape->feeds.empty() || !std::ranges::all_of(full.changes, is_plain) ||
+      full.changes.size() > flat.changes.size() || full.checks.size() > flat.checks.size() ||
+      full.monitors.size() > flat.monitors.size())
+    return flat;
+  flat.is_usable = true;
+  for (const port::change& change : full.changes)
+    flat.changes[flat.change_count++] = {change.at, static_cast<std::int32_t>(change.delta)};
+  for (const test_code* check : full.checks)
+    flat.checks[flat.check_count++] = *check;
+  for (const monitor_code* watched : full.monitors)
+    flat.monitors[flat.monitor_count++] = watched;
+  return flat;
+}
+
 class shape_builder {
 public:
   shape_builder(const compilation& job, std::uint32_t unit, unit_shape& shape)
@@ -34,6 +54,7 @@ public:
     for (std::uint32_t number = 0; number < transitions_.size(); ++number) {
       transition_code& code = shape_.transitions[number];
       code.number = number;
+      code.whole = &code;
       job_.prints.look_at(transitions_[number]);
       build_transition(draft_, job_.model, job_.counters, job_.prints, transitions_[number], code);
       build_views(job_.tuned, job_.prints.facts(), code);
@@ -41,7 +62,10 @@ public:
     add_watchers();
     add_monitors();
     for (transition_code& code : shape_.transitions)
-      finish_transition(code);
+      lay_out(code);
+    // Ports copy parts of the transitions that they check, so all those must be done.
+    for (transition_code& code : shape_.transitions)
+      add_own_ports(code);
     for (store_code* store : draft_.stores)
       if (store != nullptr)
         draft_.place_store(*store);
@@ -207,15 +231,14 @@ private:
     return table;
   }
 
-  void finish_transition(transition_code& code) {
+  void lay_out(transition_code& code) {
     const rule& source = *code.source;
     job_.prints.look_at(transitions_[code.number]);
     build_phase(code, code.begin, false);
     build_phase(code, code.end, true);
     if (code.may_sleep || (code.group != nullptr && code.group_mask == 0))
       code.test = test_kind::general;
-    const bool is_fixed = code.begin.effects.empty() && code.begin.hub_links == 0 &&
-                          code.begin.own->is_plain &&
+    const bool is_fixed = code.begin.effects.empty() && code.begin.hub_links == 0 && shape_.feeds.empty() &&
                           std::ranges::none_of(code.puts, [](const put_code& put) { return put.width > 0; });
     code.fires_plainly = job_.tuned.specialises && is_fixed && code.timer_store == nullptr &&
                          code.picks.empty() && source.lets.empty() && source.observations.empty();
@@ -237,9 +260,22 @@ private:
         job_.code.most_timer_words, source.variable_words + code.output_words + code.picks.size() + 2);
   }
 
+  void add_own_ports(transition_code& code) {
+    job_.prints.look_at(transitions_[code.number]);
+    for (phase_code* step : {&code.begin, &code.end}) {
+      std::vector<port_entry> own;
+      for (const counter_effect& effect : job_.prints.effects(step == &code.end, job_.wires.keeps_tokens()))
+        if (const auto found = draft_.number_of.find(effect.counter);
+            found != draft_.number_of.end() && is_touched(holdings_[found->second], effect))
+          own.push_back({found->second, &effect});
+      if (step == &code.begin || code.timers == timer_kind::held)
+        step->own = &shape_.own_ports.emplace_back(build_port(shape_, own, &code));
+    }
+    code.own = code.begin.own->plain;
+  }
+
   void build_phase(const transition_code& code, phase_code& step, bool at_end) {
     const auto effects = job_.prints.effects(at_end, job_.wires.keeps_tokens());
-    std::vector<port_entry> own;
     for (const counter_effect& effect : effects) {
       const varying_effect& details = effect.details;
       const std::uint32_t words =
@@ -247,11 +283,7 @@ private:
       step.header_words += words;
       if (words > 0)
         step.effects.push_back(details);
-      if (const auto found = draft_.number_of.find(effect.counter);
-          found != draft_.number_of.end() && is_touched(holdings_[found->second], effect))
-        own.push_back({found->second, &effect});
     }
-    step.own = &shape_.own_ports.emplace_back(build_port(shape_, own, &code));
     const link_counts links = count_links(job_.wires, job_.wires.deliveries(unit_, effects));
     step.link_count = links.all;
     step.hub_links = links.hubs;
@@ -282,18 +314,18 @@ link_counts count_links(const wiring& wires, std::span<const delivery> deliverie
 port build_port(const unit_shape& shape, std::span<const port_entry> entries, const transition_code* sender) {
   port built;
   built.shape = &shape;
-  built.is_plain = shape.feeds.empty();
+
   for (const auto& [number, effect] : entries) {
     const counter_code& counter = shape.counters[number];
     const std::uint32_t tokens_at = counter.store != nullptr ? effect->details.tokens_at : absent;
     built.changes.push_back({counter.at, effect->details.delta_at, effect->delta, tokens_at, &counter});
-    built.is_plain &= effect->details.delta_at == absent && tokens_at == absent && counter.crowd == nullptr;
     built.checks.insert(built.checks.end(), counter.watchers.begin(), counter.watchers.end());
     built.monitors.insert(built.monitors.end(), counter.monitors.begin(), counter.monitors.end());
   }
   remove_repeats(built.checks);
   remove_repeats(built.monitors);
   std::erase(built.checks, sender);
+  built.plain = flatten(built);
   return built;
 }
 

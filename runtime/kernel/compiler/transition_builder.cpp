@@ -275,6 +275,7 @@ private:
     if (ranges.empty())
       return;
     code_.first_range = ranges.front();
+    code_.has_more_ranges = ranges.size() > 1;
     code_.more_ranges.assign(ranges.begin() + 1, ranges.end());
   }
 

@@ -59,7 +59,7 @@ public:
   }
 
   /// The token's notes are 0.
-  token_slot add(const word* words, std::uint32_t width) {
+  [[gnu::always_inline]] token_slot add(const word* words, std::uint32_t width) {
     const token_slot slot = take_free_slot();
     word* added = node(slot);
     added[0] = youngest_;
