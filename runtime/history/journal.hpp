@@ -1,10 +1,10 @@
 #pragma once
 
-#include "model/base/ids.hpp"
+#include "runtime/memory/arena.hpp"
 
 #include <cstring>
+#include <memory>
 #include <span>
-#include <vector>
 
 namespace tokenwarp {
 
@@ -14,13 +14,16 @@ using journal_position = word;
 enum class item_kind : std::uint8_t {
   /// The old content of a cell. Its tag is the cell's address, whose low bits are 0.
   cell,
+  /// The counts of a plain port have changed, which is undone by subtracting. The tag is the whole item: the
+  /// address of the port, with the kind in its low bits.
+  counts,
   /// A change to a token store.
   tokens,
   /// The key and id that the records after it share.
   event,
   /// A message that the event sent to another worker.
   sent,
-  // A record opens one unit's part in the event, and owns the `cell` and `tokens` items after it.
+  // A record opens one unit's part in the event, and owns the changes after it.
   firing,
   arrival,
   wake,
@@ -48,7 +51,9 @@ public:
   [[nodiscard]] std::uint32_t subject() const { return static_cast<std::uint32_t>(bits_ >> 32); }
 
   [[nodiscard]] std::size_t words() const {
-    return kind() == item_kind::cell ? cell_item_words : (bits_ >> 5) & most_words;
+    return kind() == item_kind::cell     ? cell_item_words
+           : kind() == item_kind::counts ? 1
+                                         : (bits_ >> 5) & most_words;
   }
 
 private:
@@ -63,7 +68,7 @@ public:
 
   /// Room for an item; good until the next `append` or `drop_before`.
   word* append(std::size_t words) {
-    if (static_cast<std::size_t>(limit_ - top_) < words) [[unlikely]]
+    if (reinterpret_cast<word>(top_) + words * sizeof(word) > reinterpret_cast<word>(limit_)) [[unlikely]]
       grow(words);
     word* item = top_;
     top_ += words;
@@ -83,30 +88,30 @@ public:
   }
 
   [[nodiscard]] journal_position position_of(const word* item) const {
-    return origin_ + static_cast<word>(item - words_.data());
+    return bias_ + address_in_words(item);
   }
 
   [[nodiscard]] journal_position begin() const { return begin_; }
   [[nodiscard]] journal_position end() const { return position_of(top_); }
   [[nodiscard]] std::size_t size() const { return end() - begin_; }
 
-  [[nodiscard]] word* at(journal_position position) { return words_.data() + (position - origin_); }
-  [[nodiscard]] const word* at(journal_position position) const {
-    return words_.data() + (position - origin_);
-  }
+  [[nodiscard]] word* at(journal_position position) const { return top_ - (end() - position); }
   [[nodiscard]] std::span<const word> contents() const { return {at(begin_), size()}; }
 
   void drop_before(journal_position position);
 
 private:
+  static word address_in_words(const word* item) { return reinterpret_cast<word>(item) / sizeof(word); }
+
+  void move_to(word* first);
   void grow(std::size_t words);
 
-  word* top_ = nullptr;
-  word* limit_ = nullptr;
-  /// The position of `words_[0]`.
-  journal_position origin_ = 1;
+  std::unique_ptr<arena> room_;
+  word* top_;
+  word* limit_;
+  /// A position less its address.
+  word bias_ = 0;
   journal_position begin_ = 1;
-  std::vector<word> words_;
 };
 
 } // namespace tokenwarp

@@ -23,18 +23,20 @@ inline void append_words(std::span<const word> words, word* to) {
   }
 }
 
-inline void write_event(journal& history, key_view key, firing_id id) {
+[[gnu::always_inline]] inline journal_position write_event(journal& history, key_view key, firing_id id) {
   const std::size_t words = item_header_words + key.path.size();
   word* item = history.append(words);
   item[0] = item_tag::make(item_kind::event, words, 0);
   item[1] = static_cast<word>(key.clock);
   item[2] = id;
   append_words(key.path, item + item_header_words);
+  return history.position_of(item);
 }
 
 /// Makes a new record the `latest` of its unit.
-inline void write_record(journal& history, item_kind kind, std::uint32_t unit, journal_position& latest,
-                         journal_position event, std::uint32_t port = 0, std::span<const word> message = {}) {
+[[gnu::always_inline]] inline void write_record(journal& history, item_kind kind, std::uint32_t unit,
+                                                journal_position& latest, journal_position event,
+                                                std::uint32_t port = 0, std::span<const word> message = {}) {
   const std::size_t words = item_header_words + message.size();
   word* item = history.append(words);
   const journal_position position = history.position_of(item);

@@ -14,7 +14,7 @@ void kernel::apply_generally(word* unit, const port& through, payload message) {
     if (counter.crowd != nullptr)
       crowd_changes_.push_back({counter.crowd, count_at(unit, change.at), count_at(unit, change.at) + delta});
     save(unit + change.at);
-    change_count<false>(unit, change.at, delta);
+    change_count(unit, change.at, delta);
     if (change.tokens_at != absent)
       move_tokens(unit, *counter.store, message.data() + message[change.tokens_at]);
   }
@@ -26,7 +26,16 @@ void kernel::apply_generally(word* unit, const port& through, payload message) {
     history_ != nullptr ? follow<true>(unit, *watched) : follow<false>(unit, *watched);
 }
 
-void kernel::move_tokens(word* unit, const store_code& code, const word* details) {
+void kernel::raise_max(word* unit, offset at) {
+  auto& cell = cell_at<count_cell>(unit, at);
+  save(&cell);
+  cell.max = cell.count;
+  if (cell.count > max_tokens)
+    fail_overflow(unit, at);
+}
+
+[[gnu::always_inline]] inline void kernel::move_tokens(word* unit, const store_code& code,
+                                                       const word* details) {
   const token_store& store = store_of(unit, code);
   const std::span tickets{details + 1, static_cast<std::uint32_t>(details[0])};
   for (const word ticket : tickets) {

@@ -58,7 +58,10 @@ const phase_code* kernel::prepare_firing(word* unit, const transition_code& code
   if (what == phase::start) {
     copy_words(env_.frame, source.variable_words, timer_words_.data());
     keeper_.add(unit, *code.timer_store, timer_words_.data());
-    set_due(unit, code, std::min(cell.due, static_cast<ticks>(output[code.output_words])));
+    if (const auto due = static_cast<ticks>(output[code.output_words]); due < cell.due) {
+      cell.due = due;
+      hint_timer(unit, code, due);
+    }
     return &step;
   }
   ++cell.firings;
@@ -66,7 +69,9 @@ const phase_code* kernel::prepare_firing(word* unit, const transition_code& code
   // An owning timer goes when its tokens do.
   if (timer != no_token && code.timers != timer_kind::owning) {
     keeper_.remove(unit, *code.timer_store, timer);
-    refresh_due(unit, code);
+    cell.due = earliest_due(unit, code);
+    if (cell.due != never)
+      hint_timer(unit, code, cell.due);
   }
   return &step;
 }

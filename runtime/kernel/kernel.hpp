@@ -91,7 +91,7 @@ public:
   /// Takes the first ready hint, which may turn out stale.
   due_turn take_turn();
 
-  /// Chooses among the candidates and fires.
+  /// Chooses among the candidates and fires. An undoable host has saved the unit's head.
   template <kernel_host Host>
   void fire(Host& host, const due_turn& due);
 
@@ -107,8 +107,8 @@ public:
   [[nodiscard]] bool lags_its_hubs(const word* unit) const;
   void wake(word* unit);
 
-  /// Reverses a `cell` or `tokens` item of this unit.
-  void undo(word* unit, const word* item);
+  /// Reverses a change that was made to this unit at `clock`.
+  void undo(word* unit, const word* item, ticks clock);
 
   /// Puts a unit that was rolled back to `now` on the agenda again, but for the turns that it has at `now`,
   /// which are appended to `turns`.
@@ -160,7 +160,6 @@ private:
   void examine(word* unit, const test_code& code);
   template <bool Undoable>
   void apply_plain(word* unit, const plain_port& through);
-  template <bool Undoable>
   void change_count(word* unit, offset at, std::int64_t delta);
   template <bool Undoable>
   void follow(word* unit, const monitor_code& watched);
@@ -195,6 +194,7 @@ private:
   ticks draw_due(const rule& source);
   void set_due(word* unit, const transition_code& code, ticks due);
   void refresh_due(word* unit, const transition_code& code);
+  static ticks earliest_due(const word* unit, const transition_code& code);
   static token_slot earliest_timer(const word* unit, const transition_code& code);
 
   // choice.cpp
@@ -218,6 +218,7 @@ private:
 
   // arrival.cpp
   void apply_generally(word* unit, const port& through, payload message);
+  void raise_max(word* unit, offset at);
   void move_tokens(word* unit, const store_code& code, const word* details);
   void examine_crowd(word* unit, const unit_shape& shape, const crowd_change& change);
   void follow_generally(word* unit, const monitor_code& watched);
@@ -272,6 +273,8 @@ private:
   const compiled_net& code_;
   run_settings settings_;
   const snapshot* start_ = nullptr;
+  /// Has room for the whole net, of which each worker touches only its own units. So a unit has the same
+  /// offset everywhere, workers share no cache line, and a foreign unit reads as zeros.
   arena memory_;
   arena frame_;
   term_store terms_;

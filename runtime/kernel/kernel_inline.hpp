@@ -140,10 +140,8 @@ template <kernel_host Host>
   const transition_code& code = *chosen;
   unit_cell& head = head_of(unit);
   auto& cell = cell_at<transition_cell>(unit, code.cell);
-  if constexpr (undoable) {
-    history_->save(&head);
+  if constexpr (undoable)
     history_->save(&cell);
-  }
   const ticks now = env_.clock;
   const std::uint32_t earlier = head.last_firing == now ? head.instant_firings : 0;
   if (earlier >= max_instant_firings_) [[unlikely]]
@@ -215,23 +213,20 @@ template <bool Undoable>
     apply_generally(unit, gate, message);
 }
 
-template <bool Undoable>
+/// The caller has made sure that the count can be restored, but not its maximum.
 [[gnu::always_inline]] inline void kernel::change_count(word* unit, offset at, std::int64_t delta) {
   auto& cell = cell_at<count_cell>(unit, at);
-  if constexpr (Undoable)
-    history_->save(&cell);
-  const std::int64_t count = cell.count + delta;
-  cell.moment += wide_int{delta} * env_.clock;
-  cell.count = count;
-  cell.max = std::max(cell.max, count);
-  if (count > max_tokens) [[unlikely]]
-    fail_overflow(unit, at);
+  cell.add(delta, env_.clock);
+  if (cell.count > cell.max) [[unlikely]]
+    raise_max(unit, at);
 }
 
 template <bool Undoable>
 [[gnu::always_inline]] inline void kernel::apply_plain(word* unit, const plain_port& through) {
+  if constexpr (Undoable)
+    *history_->append(1) = reinterpret_cast<word>(&through) + static_cast<word>(item_kind::counts);
   for (const plain_port::change change : std::span{through.changes.data(), through.change_count})
-    change_count<Undoable>(unit, change.at, change.delta);
+    change_count(unit, change.at, change.delta);
   for (const test_code& check : std::span{through.checks.data(), through.check_count})
     examine<Undoable>(unit, check);
   for (const monitor_code* watched : std::span{through.monitors.data(), through.monitor_count})

@@ -174,10 +174,13 @@ void kernel::set_due(word* unit, const transition_code& code, ticks due) {
 }
 
 void kernel::refresh_due(word* unit, const transition_code& code) {
+  set_due(unit, code, earliest_due(unit, code));
+}
+
+ticks kernel::earliest_due(const word* unit, const transition_code& code) {
   const token_store& store = store_of(unit, *code.timer_store);
-  set_due(unit, code,
-          store.size() == 0 ? never
-                            : static_cast<ticks>(store.token(earliest_timer(unit, code))[due_word(code)]));
+  return store.size() == 0 ? never
+                           : static_cast<ticks>(store.token(earliest_timer(unit, code))[due_word(code)]);
 }
 
 /// Of those that are due first, the oldest.

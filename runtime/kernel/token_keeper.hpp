@@ -1,8 +1,8 @@
 #pragma once
 
 #include "runtime/kernel/code/transition_code.hpp"
-#include "runtime/kernel/state/arena.hpp"
 #include "runtime/kernel/state/token_store.hpp"
+#include "runtime/memory/arena.hpp"
 
 namespace tokenwarp {
 
@@ -24,11 +24,12 @@ class token_keeper {
 public:
   token_keeper(const net& model, term_store& terms);
 
+  word_pool& pool() { return pool_; }
   void record_in(journal& history) { history_ = &history; }
 
   token_slot add(word* unit, const store_code& code, const word* token) {
     token_store& store = store_of(unit, code);
-    const token_slot slot = store.add(token, code.width);
+    const token_slot slot = store.add(token, code.width, pool_);
     if (history_ != nullptr)
       record(code, operation::add, slot, 0);
     if (is_followed(store, code)) [[unlikely]]
@@ -98,6 +99,7 @@ private:
   bool admits(word* unit, const store_code& code, const view_code& view, const word* token, word& key);
 
   journal* history_ = nullptr;
+  word_pool pool_;
   /// Its own registers, since tokens move while a binding is in the kernel's.
   arena frame_;
   environment env_;

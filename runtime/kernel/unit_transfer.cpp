@@ -84,7 +84,7 @@ void kernel::load_unit(word* unit, std::span<const word> state) {
   for (const monitor_code& watched : shape.monitors)
     std::memcpy(unit + watched.cell, in.take(cell_words).data(), sizeof(monitor_cell));
   for (const store_code& store : shape.stores)
-    store_of(unit, store).load(in);
+    store_of(unit, store).load(in, keeper_.pool());
   terms_.unpack(in.rest());
   for (const store_code& store : shape.stores)
     keeper_.rebuild(unit, store);
@@ -116,8 +116,10 @@ void kernel::start_from(const snapshot& saved) {
 
 void kernel::remove(word* unit) {
   const unit_shape& shape = code_.shape(unit);
-  for (const store_code& store : shape.stores)
+  for (const store_code& store : shape.stores) {
+    store_of(unit, store).release(keeper_.pool());
     std::destroy_at(&store_of(unit, store));
+  }
   std::memset(unit, 0, shape.words * sizeof(word));
 }
 

@@ -58,7 +58,7 @@ timer_hint* timer_queue::add_chunk(timer_hint* end) {
   if (added != nullptr)
     free_chunks_ = added->older;
   else
-    added = &chunks_.emplace_back();
+    added = new (chunks_.allocate(sizeof(chunk) / sizeof(word))) chunk;
   added->older = end == nullptr ? nullptr : reinterpret_cast<chunk*>(end) - 1;
   return added->hints.data();
 }
@@ -70,6 +70,8 @@ void timer_queue::take_bucket(timer_hint*& end, std::vector<timer_hint>& out) {
   auto* last = reinterpret_cast<char*>(end - 1);
   auto* part = reinterpret_cast<chunk*>(last - reinterpret_cast<std::uintptr_t>(last) % chunk_bytes);
   while (part != nullptr) {
+    for (std::size_t byte = 0; part->older != nullptr && byte < chunk_bytes; byte += 64)
+      __builtin_prefetch(reinterpret_cast<const char*>(part->older) + byte);
     out.insert(out.end(), part->hints.data(), end);
     chunk* older = std::exchange(part->older, free_chunks_);
     free_chunks_ = part;

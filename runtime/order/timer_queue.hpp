@@ -2,9 +2,10 @@
 
 #include "model/base/ids.hpp"
 #include "model/base/time.hpp"
+#include "runtime/memory/word_pool.hpp"
 
 #include <array>
-#include <deque>
+
 #include <functional>
 #include <vector>
 
@@ -124,7 +125,7 @@ private:
   std::vector<timer_hint> far_;
   std::vector<timer_hint> near_;
 
-  std::deque<chunk> chunks_;
+  word_pool chunks_;
   chunk* free_chunks_ = nullptr;
   std::vector<timer_hint> unsorted_;
   std::vector<std::uint32_t> bins_;

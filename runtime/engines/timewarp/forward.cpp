@@ -5,7 +5,7 @@ namespace tokenwarp {
 namespace {
 
 /// About what a plain firing writes to the journal.
-constexpr std::size_t words_per_event = 32;
+constexpr std::size_t words_per_event = 24;
 
 turn last_turn_of(const event_key& key) {
   return static_cast<turn>(key.path.back() >> 32);
@@ -15,8 +15,11 @@ turn last_turn_of(const event_key& key) {
 
 [[gnu::always_inline]] inline void timewarp_worker::machine::begin_firing(word* unit) {
   begin_event(first_id_ + history_.end());
-  write_record(history_, item_kind::firing, kernel_.offset_of(unit), head_of(unit).history, event_);
-  firing_ = head_of(unit).history;
+  // The head is saved before it is written to: a wide load cannot be served from a narrow store.
+  journal_position record = head_of(unit).history;
+  write_record(history_, item_kind::firing, kernel_.offset_of(unit), record, event_);
+  history_.save(unit);
+  head_of(unit).history = firing_ = record;
   ++counts_.processed;
 }
 

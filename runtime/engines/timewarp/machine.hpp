@@ -72,9 +72,8 @@ private:
   };
 
   [[gnu::always_inline]] void begin_event(firing_id id) {
-    event_ = history_.end();
     event_id_ = id;
-    write_event(history_, key_, id);
+    event_ = write_event(history_, key_, id);
   }
 
   // forward.cpp

@@ -17,7 +17,7 @@ public:
   [[nodiscard]] std::size_t words() const { return words_; }
 
   /// Rollbacks have shrunk it so far that a message is worth sending at once.
-  [[nodiscard]] bool is_tight() const { return words_ < first_words / 2; }
+  [[nodiscard]] bool is_tight() const { return words_ < tight_words; }
 
   void note_stall() { has_stalled_ = true; }
 
@@ -29,7 +29,8 @@ public:
     if (processed < least_sample)
       return;
     if (4 * undone > processed)
-      words_ = std::max(words_ - words_ / 4, limits_.least_window_words);
+      words_ =
+          std::max(2 * undone > processed ? words_ / 2 : words_ - words_ / 4, limits_.least_window_words);
     else if (has_stalled_ && 16 * undone < processed)
       words_ = std::min(words_ + words_ / 4 + 1, limits_.most_window_words);
     seen_ = counts;
@@ -37,7 +38,8 @@ public:
   }
 
 private:
-  static constexpr std::size_t first_words = std::size_t{1} << 14;
+  static constexpr std::size_t first_words = std::size_t{1} << 17;
+  static constexpr std::size_t tight_words = std::size_t{1} << 13;
   static constexpr std::uint64_t least_sample = 64;
 
   optimism_limits limits_;

@@ -150,7 +150,7 @@ void timewarp_worker::machine::undo_changes(word* unit, journal_position record)
        item += item_tag{*item}.words())
     items_.push_back(item);
   for (auto item = items_.rbegin(); item != items_.rend(); ++item)
-    kernel_.undo(unit, *item);
+    kernel_.undo(unit, *item, record_view{first}.key().clock);
   head_of(unit).history = record_view{first}.previous();
   *first |= item_tag::undone_bit;
 }

@@ -15,7 +15,7 @@ namespace tokenwarp {
 /// Bounds on a worker's history, in words. Between them the window follows how much is rolled back.
 struct optimism_limits {
   std::size_t least_window_words = std::size_t{1} << 9;
-  std::size_t most_window_words = std::size_t{1} << 19;
+  std::size_t most_window_words = std::size_t{1} << 17;
 };
 
 enum class worker_state : std::uint8_t {

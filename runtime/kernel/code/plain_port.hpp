@@ -16,6 +16,8 @@ struct count_range {
   std::int64_t least = 0;
   word span = ~word{0};
 
+  bool operator==(const count_range&) const = default;
+
   [[nodiscard]] bool holds(const word* unit) const { return unit[at] - static_cast<word>(least) <= span; }
 };
 
@@ -42,7 +44,7 @@ struct test_code {
 };
 
 /// A port whose few changes are constants, with no crowd or hub involved.
-struct plain_port {
+struct alignas(16) plain_port {
   struct change {
     offset at = 0;
     std::int32_t delta = 0;

@@ -2,7 +2,7 @@
 
 #include "model/base/errors.hpp"
 #include "runtime/kernel/compiler/shape_builder.hpp"
-#include "runtime/kernel/state/arena.hpp"
+#include "runtime/memory/arena.hpp"
 
 #include <absl/container/flat_hash_map.h>
 

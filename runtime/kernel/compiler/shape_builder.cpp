@@ -20,6 +20,14 @@ void remove_repeats(std::vector<Item>& items) {
   items.erase(std::ranges::unique(items).begin(), items.end());
 }
 
+/// Rivals in a free choice: one test sets all their bits.
+bool are_enabled_together(const test_code& a, const test_code& b) {
+  const auto form = [](const test_code& code) {
+    return std::tuple{code.test, code.has_more_ranges, code.first_range, code.bits_at, code.group_mask};
+  };
+  return a.test == test_kind::immediate && !a.has_more_ranges && form(a) == form(b);
+}
+
 plain_port flatten(const port& full) {
   plain_port flat;
   const auto is_plain = [](const port::change& change) {
@@ -27,14 +35,19 @@ plain_port flatten(const port& full) {
            std::in_range<std::int32_t>(change.delta);
   };
   if (!full.shape->feeds.empty() || !std::ranges::all_of(full.changes, is_plain) ||
-      full.changes.size() > flat.changes.size() || full.checks.size() > flat.checks.size() ||
-      full.monitors.size() > flat.monitors.size())
+      full.changes.size() > flat.changes.size() || full.monitors.size() > flat.monitors.size())
     return flat;
+  for (const test_code* check : full.checks) {
+    if (flat.check_count > 0 && are_enabled_together(flat.checks[flat.check_count - 1], *check))
+      flat.checks[flat.check_count - 1].bit |= check->bit;
+    else if (flat.check_count < flat.checks.size())
+      flat.checks[flat.check_count++] = *check;
+    else
+      return flat;
+  }
   flat.is_usable = true;
   for (const port::change& change : full.changes)
     flat.changes[flat.change_count++] = {change.at, static_cast<std::int32_t>(change.delta)};
-  for (const test_code* check : full.checks)
-    flat.checks[flat.check_count++] = *check;
   for (const monitor_code* watched : full.monitors)
     flat.monitors[flat.monitor_count++] = watched;
   return flat;

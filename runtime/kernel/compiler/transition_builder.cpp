@@ -239,7 +239,8 @@ private:
     }
     store_code& timers =
         draft_.add_store(static_cast<std::uint32_t>(words_before_due) + 1, token_order::by_key);
-    timers.inline_nodes = code_.servers == 1 ? 1 : timers.inline_nodes;
+    timers.inline_nodes = static_cast<std::uint32_t>(
+        std::min<std::int64_t>(code_.servers, 2 * std::int64_t{timers.inline_nodes}));
     plain_view(timers, {});
     code_.timer_store = &timers;
   }

@@ -29,6 +29,11 @@ struct count_cell {
   std::int64_t max;
   /// The sum of each change times its clock. The area under the count follows from it at any horizon.
   wide_int moment;
+
+  void add(std::int64_t delta, ticks clock) {
+    count += delta;
+    moment += wide_int{delta} * clock;
+  }
 };
 
 struct transition_code;

@@ -10,9 +10,11 @@ namespace tokenwarp {
 token_store::token_store(std::uint32_t node_words, std::uint32_t inline_nodes)
     : nodes_(inline_room()), node_words_(node_words), capacity_(inline_nodes) {}
 
-token_store::~token_store() {
+token_store::~token_store() = default;
+
+void token_store::release(word_pool& pool) {
   if (nodes_ != inline_room())
-    delete[] nodes_;
+    pool.release(nodes_, std::size_t{capacity_} * node_words_);
 }
 
 void token_store::save(std::vector<word>& out) const {
@@ -20,7 +22,7 @@ void token_store::save(std::vector<word>& out) const {
   out.insert(out.end(), nodes_, nodes_ + std::size_t{used_} * node_words_);
 }
 
-void token_store::load(word_reader& in) {
+void token_store::load(word_reader& in, word_pool& pool) {
   arrivals_ = in.next();
   const auto size = static_cast<std::uint32_t>(in.next());
   const auto used = static_cast<std::uint32_t>(in.next());
@@ -30,20 +32,19 @@ void token_store::load(word_reader& in) {
   if (std::max({size, oldest_, youngest_, free_}) > used)
     throw run_error("the saved state does not fit the net");
   while (capacity_ < used)
-    grow();
+    grow(pool);
   std::ranges::copy(nodes, nodes_);
   size_ = size;
   used_ = used;
 }
 
-void token_store::grow() {
+void token_store::grow(word_pool& pool) {
   if (capacity_ >= std::uint32_t{1} << 31)
     throw std::bad_alloc();
   const std::uint32_t capacity = std::max(2 * capacity_, 4U);
-  word* nodes = new word[std::size_t{capacity} * node_words_];
+  word* nodes = pool.allocate(std::size_t{capacity} * node_words_);
   std::copy_n(nodes_, std::size_t{used_} * node_words_, nodes);
-  if (nodes_ != inline_room())
-    delete[] nodes_;
+  release(pool);
   nodes_ = nodes;
   capacity_ = capacity;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "runtime/kernel/state/word_reader.hpp"
+#include "runtime/memory/word_pool.hpp"
 
 #include <memory>
 #include <vector>
@@ -35,6 +36,9 @@ public:
   token_store& operator=(const token_store&) = delete;
   ~token_store();
 
+  /// Gives the room that it grew into back; nothing but the destructor may follow.
+  void release(word_pool& pool);
+
   [[nodiscard]] std::uint32_t size() const { return size_; }
   [[nodiscard]] token_slot oldest() const { return oldest_; }
   [[nodiscard]] token_slot youngest() const { return youngest_; }
@@ -59,7 +63,9 @@ public:
   }
 
   /// The token's notes are 0.
-  [[gnu::always_inline]] token_slot add(const word* words, std::uint32_t width) {
+  [[gnu::always_inline]] token_slot add(const word* words, std::uint32_t width, word_pool& pool) {
+    if (size_ == capacity_) [[unlikely]]
+      grow(pool);
     const token_slot slot = take_free_slot();
     word* added = node(slot);
     added[0] = youngest_;
@@ -97,7 +103,7 @@ public:
   /// With its slots, which other stores and messages under way refer to.
   void save(std::vector<word>& out) const;
   /// Into a new store. Throws `run_error`.
-  void load(word_reader& in);
+  void load(word_reader& in, word_pool& pool);
 
   /// Set only while there are enough tokens to pay for it.
   std::unique_ptr<token_index> index;
@@ -106,11 +112,8 @@ public:
 
 private:
   token_slot take_free_slot() {
-    if (free_ == no_token) {
-      if (used_ == capacity_) [[unlikely]]
-        grow();
+    if (free_ == no_token)
       return ++used_;
-    }
     const token_slot slot = free_;
     free_ = static_cast<token_slot>(node(slot)[0]);
     return slot;
@@ -137,7 +140,7 @@ private:
   }
 
   [[nodiscard]] word* inline_room() { return reinterpret_cast<word*>(this + 1); }
-  void grow();
+  void grow(word_pool& pool);
 
   word* nodes_;
   word arrivals_ = 0;

@@ -1,4 +1,4 @@
-#include "runtime/kernel/state/arena.hpp"
+#include "runtime/memory/arena.hpp"
 
 #include <sys/mman.h>
 

@@ -7,9 +7,6 @@
 namespace tokenwarp {
 
 /// Zeroed words that take memory only where they are written.
-///
-/// Each worker has an arena for the whole net and touches only its own units. So a unit has the same offset
-/// everywhere, workers share no cache line, and a foreign unit reads as zeros.
 class arena {
 public:
   explicit arena(std::size_t words);
