@@ -16,8 +16,8 @@ struct run_observers {
   std::function<bool(ticks)> progress;
   /// Asked about as often as `progress`. After a yes, `checkpoint` gets a whole snapshot as soon as there is
   /// one, when `trace` has had every entry up to its clock and none after it.
-  std::function<bool()> wants_checkpoint;
-  std::function<void(const snapshot&)> checkpoint;
+  std::function<bool()> wants_checkpoint{};
+  std::function<void(const snapshot&)> checkpoint{};
 };
 
 class run_cancelled : public std::runtime_error {

@@ -76,8 +76,9 @@ public:
   }
 
   /// `cell` is 4 words, aligned to their size.
-  void save(const void* cell) {
-    word* item = append(item_tag::cell_item_words);
+  void save(const void* cell) { fill_cell(append(item_tag::cell_item_words), cell); }
+
+  static void fill_cell(word* item, const void* cell) {
     item[0] = reinterpret_cast<word>(cell);
     std::memcpy(item + 1, cell, 4 * sizeof(word));
   }

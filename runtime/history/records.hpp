@@ -23,13 +23,27 @@ inline void append_words(std::span<const word> words, word* to) {
   }
 }
 
-[[gnu::always_inline]] inline journal_position write_event(journal& history, key_view key, firing_id id) {
+[[gnu::always_inline]] inline word* fill_event(word* item, key_view key, firing_id id) {
   const std::size_t words = item_header_words + key.path.size();
-  word* item = history.append(words);
   item[0] = item_tag::make(item_kind::event, words, 0);
   item[1] = static_cast<word>(key.clock);
   item[2] = id;
   append_words(key.path, item + item_header_words);
+  return item + words;
+}
+
+[[gnu::always_inline]] inline void fill_record(word* item, item_kind kind, std::uint32_t unit,
+                                               journal_position previous, word distance, std::uint32_t port,
+                                               std::span<const word> message) {
+  item[0] = item_tag::make(kind, item_header_words + message.size(), unit);
+  item[1] = previous;
+  item[2] = word{port} << 32 | distance;
+  append_words(message, item + item_header_words);
+}
+
+inline journal_position write_event(journal& history, key_view key, firing_id id) {
+  word* item = history.append(item_header_words + key.path.size());
+  fill_event(item, key, id);
   return history.position_of(item);
 }
 
@@ -37,14 +51,21 @@ inline void append_words(std::span<const word> words, word* to) {
 [[gnu::always_inline]] inline void write_record(journal& history, item_kind kind, std::uint32_t unit,
                                                 journal_position& latest, journal_position event,
                                                 std::uint32_t port = 0, std::span<const word> message = {}) {
-  const std::size_t words = item_header_words + message.size();
-  word* item = history.append(words);
+  word* item = history.append(item_header_words + message.size());
   const journal_position position = history.position_of(item);
-  item[0] = item_tag::make(kind, words, unit);
-  item[1] = latest;
-  item[2] = word{port} << 32 | (position - event);
-  append_words(message, item + item_header_words);
+  fill_record(item, kind, unit, latest, position - event, port, message);
   latest = position;
+}
+
+/// An event, its `firing` record and the unit's head in one go. Returns the record.
+[[gnu::always_inline]] inline journal_position write_firing(journal& history, key_view key, firing_id id,
+                                                            std::uint32_t unit, journal_position previous,
+                                                            const void* head) {
+  word* event = history.append(2 * item_header_words + key.path.size() + item_tag::cell_item_words);
+  word* record = fill_event(event, key, id);
+  fill_record(record, item_kind::firing, unit, previous, static_cast<word>(record - event), 0, {});
+  journal::fill_cell(record + item_header_words, head);
+  return history.position_of(record);
 }
 
 inline void write_sent(journal& history, std::uint32_t unit, worker_id to) {

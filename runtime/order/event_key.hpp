@@ -61,7 +61,17 @@ struct event_key {
     if (!path.empty() && (path.back() >> 32) == entry)
       ++path.back();
     else
-      path.push_back(entry << 32 | 1);
+      path.push_back(first_run(next));
+  }
+
+  static word first_run(turn of) { return word{index_of(of)} << 32 | 1; }
+
+  /// What `extend` does at a later clock, for a path that is not empty.
+  void restart(ticks at, word run) {
+    clock = at;
+    while (path.size() > 1)
+      path.pop_back();
+    path.front() = run;
   }
 
   friend std::strong_ordering operator<=>(const event_key& a, const event_key& b) {

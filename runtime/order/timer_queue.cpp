@@ -15,7 +15,7 @@ constexpr auto later = [](const timer_hint& a, const timer_hint& b) { return a.d
 
 /// Larger buckets mean fewer of them to keep in the cache, but more hints that fall into the sorted one.
 double ideal_bucket_size(std::size_t hints) {
-  return std::clamp(std::sqrt(static_cast<double>(hints)), 4.0, 512.0);
+  return std::clamp(2 * std::sqrt(static_cast<double>(hints)), 4.0, 1024.0);
 }
 
 unsigned shift_for(double width) {
@@ -39,10 +39,10 @@ timer_queue::timer_queue() : ring_(1) {
 }
 
 void timer_queue::reserve_near(std::size_t count) {
-  if (near_.size() > count + padding)
+  if (near_.size() > count + 2 * padding)
     return;
   const std::ptrdiff_t held = next_ - near_floor_;
-  near_.resize(count + padding + 1);
+  near_.resize(count + 2 * padding + 1);
   near_floor_ = near_.data() + padding;
   near_ceiling_ = &near_.back();
   next_ = near_floor_ + held;

@@ -77,9 +77,24 @@ private:
     alignas(sizeof(timer_hint)) std::array<timer_hint, chunk_bytes / sizeof(timer_hint) - 1> hints;
   };
 
+  /// Without a branch: where the hint belongs is random, and a wrong guess costs more than all of this.
+  void push_among_few(timer_hint hint) {
+    std::ptrdiff_t earlier = 0;
+#pragma GCC unroll 16
+    for (int i = 0; i < padding; ++i)
+      earlier += next_[-i].due < hint.due ? 1 : 0;
+    timer_hint* slot = ++next_ - earlier;
+#pragma GCC unroll 16
+    for (int i = padding; i > 0; --i)
+      slot[i] = slot[i - 1];
+    *slot = hint;
+  }
+
   void push_near(timer_hint hint) {
     if (next_ == near_ceiling_) [[unlikely]]
       reserve_near(2 * near_.size());
+    if (next_ - near_floor_ <= padding)
+      return push_among_few(hint);
     timer_hint* slot = ++next_;
     for (; slot[-1].due < hint.due; --slot)
       *slot = slot[-1];

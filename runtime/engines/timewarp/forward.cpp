@@ -13,13 +13,12 @@ turn last_turn_of(const event_key& key) {
 
 } // namespace
 
-[[gnu::always_inline]] inline void timewarp_worker::machine::begin_firing(word* unit) {
-  begin_event(first_id_ + history_.end());
+[[gnu::always_inline]] inline void timewarp_worker::machine::begin_firing(word* unit, key_view key) {
+  event_ = history_.end();
+  event_id_ = first_id_ + event_;
   // The head is saved before it is written to: a wide load cannot be served from a narrow store.
-  journal_position record = head_of(unit).history;
-  write_record(history_, item_kind::firing, kernel_.offset_of(unit), record, event_);
-  history_.save(unit);
-  head_of(unit).history = firing_ = record;
+  firing_ = write_firing(history_, key, event_id_, kernel_.offset_of(unit), head_of(unit).history, unit);
+  head_of(unit).history = firing_;
   ++counts_.processed;
 }
 
@@ -180,8 +179,15 @@ std::uint32_t timewarp_worker::machine::sprint(std::uint32_t events) {
     else
       return done;
     if (due.is != due_turn::kind::none) {
-      key_.extend(kernel_.clock(), due.at);
-      begin_firing(due.unit);
+      if (key_.clock != kernel_.clock() && !key_.path.empty()) {
+        // The first firing of an instant, which most are. The compiler sees that its path is one word.
+        const word path = event_key::first_run(due.at);
+        key_.restart(kernel_.clock(), path);
+        begin_firing(due.unit, {kernel_.clock(), {&path, 1}});
+      } else {
+        key_.extend(kernel_.clock(), due.at);
+        begin_firing(due.unit, key_);
+      }
       kernel_.fire(*this, due);
     }
     if (kernel_.outside().any) [[unlikely]] {
@@ -222,7 +228,7 @@ void timewarp_worker::machine::step_ready(const event_key& key) {
   }
   if (const due_turn due = kernel_.take_turn(); due.is != due_turn::kind::none) {
     key_ = key;
-    begin_firing(due.unit);
+    begin_firing(due.unit, key_);
     kernel_.fire(*this, due);
   }
 }

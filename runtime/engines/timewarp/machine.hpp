@@ -87,7 +87,7 @@ private:
   void step_arrival(const pending_event& first);
   void move_to(const event_key& key);
   void shelve_ready();
-  void begin_firing(word* unit);
+  void begin_firing(word* unit, key_view key);
   void record_arrival(word* unit, std::uint32_t port, payload message);
   void send(worker_id to, link through, payload message);
   void trace_arrival(const word* unit);

@@ -130,7 +130,7 @@ void timewarp_worker::take_batches(std::vector<batch>& out) {
 
 bool timewarp_worker::wants_gvt() const {
   return machine_->state_ == worker_state::waiting ||
-         machine_->history_.end() - machine_->reported_at_ >= machine_->window_.words() / 8;
+         machine_->history_.end() - machine_->reported_at_ >= machine_->window_.words() / 4;
 }
 
 gvt_report timewarp_worker::report(std::uint32_t round) {

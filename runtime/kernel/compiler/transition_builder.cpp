@@ -312,7 +312,10 @@ store_code& shape_draft::add_store(std::uint32_t width, token_order order) {
 }
 
 void shape_draft::place_store(store_code& store) {
-  if (!store.views.empty())
+  // Running a guard on a token costs much more than comparing its key.
+  if (std::ranges::any_of(store.views, [](const view_code& view) { return !view.filter.empty(); }))
+    store.scan_limit = tuned.few_guarded_tokens;
+  else if (!store.views.empty())
     store.scan_limit = tuned.few_tokens;
   store.at = allocate(sizeof(token_store) / sizeof(word) +
                       std::size_t{store.inline_nodes} * (token_store::header_words + store.words));
