@@ -84,7 +84,6 @@ public:
   }
 
   static void restore(const word* item) {
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): `save` stored the address
     std::memcpy(reinterpret_cast<void*>(item[0]), item + 1, 4 * sizeof(word));
   }
 

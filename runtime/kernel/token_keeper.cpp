@@ -103,7 +103,6 @@ void token_keeper::rewrite_indexed(word* unit, const store_code& code, token_slo
 }
 
 void token_keeper::undo(word* unit, const word* item) {
-  // NOLINTNEXTLINE(performance-no-int-to-ptr): `record` stored the address
   const auto& code = *reinterpret_cast<const store_code*>(item[1]);
   const token_slot slot = item_tag{item[0]}.subject();
   const word* saved = item + 3;

@@ -8,7 +8,6 @@ void kernel::undo(word* unit, const word* item, ticks clock) {
     return journal::restore(item);
   if (kind == item_kind::tokens)
     return keeper_.undo(unit, item);
-  // NOLINTNEXTLINE(performance-no-int-to-ptr): `apply_plain` stored the address
   const auto& through = *reinterpret_cast<const plain_port*>(*item - static_cast<word>(kind));
   for (const plain_port::change change : std::span{through.changes.data(), through.change_count})
     cell_at<count_cell>(unit, change.at).add(-std::int64_t{change.delta}, clock);

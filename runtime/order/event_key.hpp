@@ -46,7 +46,6 @@ struct event_key {
   /// After every event.
   static event_key infinity() { return event_key{never}; }
 
-  // NOLINTNEXTLINE(google-explicit-constructor): converts as a string does to its view
   operator key_view() const { return {clock, {path.data(), path.size()}}; }
 
   /// Becomes the key of the firing that follows this event, at `at` and with this turn.

@@ -254,7 +254,7 @@ void timewarp_worker::machine::step_arrival(const pending_event& first) {
   const link to{first.unit, first.detail};
   if (is_behind_) {
     // A rollback moves the pending events, and can even cancel this one; so the next step looks again.
-    const pending_event copy = first;
+    const pending_event copy = first; // NOLINT(performance-unnecessary-copy-initialization)
     if (copy.is == pending_event::kind::hub_arrival
             ? make_room_at_hub(to, copy.message, copy.key)
             : make_room(unit,

@@ -149,8 +149,9 @@ void timewarp_worker::machine::undo_changes(word* unit, journal_position record)
   for (const word* item = first + item_tag{*first}.words(); item != end && item_tag{*item}.is_change();
        item += item_tag{*item}.words())
     items_.push_back(item);
-  for (auto item = items_.rbegin(); item != items_.rend(); ++item)
-    kernel_.undo(unit, *item, record_view{first}.key().clock);
+  std::ranges::reverse(items_);
+  for (const word* item : items_)
+    kernel_.undo(unit, item, record_view{first}.key().clock);
   head_of(unit).history = record_view{first}.previous();
   *first |= item_tag::undone_bit;
 }
