@@ -1,7 +1,5 @@
 #include "runtime/kernel/kernel_inline.hpp"
 
-#include <fmt/core.h>
-
 #include <numeric>
 
 namespace tokenwarp {
@@ -94,7 +92,7 @@ double kernel::weight_of(word* unit, const transition_code& code, bool by_timer)
       return 0;
     const double weight = matcher_.real_of(code.source->weight);
     if (weight < 0)
-      throw evaluation_error(fmt::format("the weight is negative: {}", weight), code.source->weight.location);
+      throw negative_value("weight", weight, code.source->weight);
     return weight;
   } catch (const evaluation_error& error) {
     fail(unit, code, error);

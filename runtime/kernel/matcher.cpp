@@ -19,7 +19,17 @@ std::int64_t capped_sum(std::int64_t sum, std::int64_t count) {
   return std::min(sum + count, 4 * max_tokens);
 }
 
+bool is_positive(double value, const char* name, const expression& origin) {
+  if (value < 0) [[unlikely]]
+    throw negative_value(name, value, origin);
+  return value > 0;
+}
+
 } // namespace
+
+evaluation_error negative_value(const char* name, double value, const expression& origin) {
+  return {fmt::format("the {} is negative: {}", name, value), origin.location};
+}
 
 bool matcher::search(std::int64_t timer, const word* order_draw) {
   timer_ = timer;
@@ -118,6 +128,7 @@ bool matcher::pick_from(std::size_t pick) {
 
 bool matcher::accept() {
   is_bound_ = true;
+  parameter_.reset();
   const auto passes = [&] {
     for (const pattern_code& pattern : code_->inhibitors)
       if (is_inhibited_by(pattern))
@@ -143,16 +154,10 @@ bool matcher::is_inhibited_by(const pattern_code& pattern) {
 
 bool matcher::is_weighty_and_ripe() {
   const rule& source = *code_->source;
-  const auto is_positive = [&](const expression& amount, const char* name) {
-    const double value = real_of(amount);
-    if (value < 0) [[unlikely]]
-      throw evaluation_error(fmt::format("the {} is negative: {}", name, value), amount.location);
-    return value > 0;
-  };
   if (source.timing != timing_kind::after && code_->fixed_weight <= 0 &&
-      !is_positive(source.weight, "weight"))
+      !is_positive(real_of(source.weight), "weight", source.weight))
     return false;
-  if (source.delay_form == delay_kind::exponential_rate && !is_positive(source.delay, "rate"))
+  if (source.delay_form == delay_kind::exponential_rate && !is_positive(parameter(), "rate", source.delay))
     return false;
   ticks ripe = 0;
   for (const expression& from : source.not_before)
@@ -263,6 +268,7 @@ const std::vector<token_slot>& matcher::departures(const place_use& use) {
 void matcher::resume(const word* timer) {
   const rule& source = *code_->source;
   is_bound_ = true;
+  parameter_.reset();
   if (code_->timers == timer_kind::held) {
     copy_words(timer, source.variable_words, env_.frame);
     return;

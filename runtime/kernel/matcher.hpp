@@ -5,9 +5,12 @@
 #include <absl/container/inlined_vector.h>
 
 #include <bit>
+#include <optional>
 #include <vector>
 
 namespace tokenwarp {
+
+evaluation_error negative_value(const char* name, double value, const expression& origin);
 
 /// Finds the binding of a transition whose ranges hold, and leaves it in the frame.
 ///
@@ -22,6 +25,7 @@ public:
     code_ = &code;
     is_bound_ = false;
     next_ripe_ = never;
+    parameter_.reset();
     code.enter(unit, env_);
     if (picked_.size() < code.picks.size()) [[unlikely]]
       picked_.resize(code.picks.size());
@@ -53,6 +57,13 @@ public:
   std::int64_t count_of(const arc& clause);
 
   double real_of(const expression& value) { return std::bit_cast<double>(*evaluate(value, env_)); }
+
+  /// The rate or mean of an exponential delay, evaluated once per binding.
+  double parameter() {
+    if (!parameter_)
+      parameter_ = real_of(code_->source->delay);
+    return *parameter_;
+  }
 
   [[nodiscard]] token_slot picked(std::size_t pick) const { return picked_[pick]; }
 
@@ -86,6 +97,7 @@ private:
   const std::vector<const expression*>* guard_ = nullptr;
   bool is_bound_ = false;
   ticks next_ripe_ = never;
+  std::optional<double> parameter_;
   std::vector<token_slot> picked_;
   std::vector<token_slot> departures_;
 };

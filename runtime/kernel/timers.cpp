@@ -99,7 +99,7 @@ void kernel::recheck_owning(word* unit, const transition_code& code, std::int64_
     ++kept;
     if (!code.redraws)
       continue;
-    if (const word parameter = *evaluate(code.source->delay, env_);
+    if (const word parameter = std::bit_cast<word>(matcher_.parameter());
         parameter != store.token(timer)[parameter_word(code)]) {
       save(unit + code.cell);
       keeper_.rewrite(unit, timers, timer, parameter_word(code), parameter);
@@ -118,7 +118,7 @@ void kernel::start_owning(word* unit, const transition_code& code) {
   copy_words(env_.frame, binding_words, words);
   for (std::size_t pick = 0; pick < code.picks.size(); ++pick)
     words[binding_words + pick] = matcher_.picked(pick);
-  words[parameter_word(code)] = code.redraws ? *evaluate(code.source->delay, env_) : 0;
+  words[parameter_word(code)] = code.redraws ? std::bit_cast<word>(matcher_.parameter()) : 0;
   words[due_word(code)] = static_cast<word>(draw_due(*code.source));
   const token_slot timer = keeper_.add(unit, timers, words);
   for (std::size_t pick = 0; pick < code.picks.size(); ++pick)
@@ -140,7 +140,7 @@ bool kernel::parameter_changed(word* unit, const transition_code& code) {
   if (!code.redraws)
     return false;
   auto& cell = cell_at<extra_cell>(unit, code.extra_at);
-  const word parameter = *evaluate(code.source->delay, env_);
+  const word parameter = std::bit_cast<word>(matcher_.parameter());
   if (parameter == cell.parameter)
     return false;
   save(&cell);
@@ -150,13 +150,11 @@ bool kernel::parameter_changed(word* unit, const transition_code& code) {
 
 /// The caller has saved the stream.
 ticks kernel::draw_due(const rule& source) {
-  const double value = matcher_.real_of(source.delay);
+  const bool is_general = source.delay_form == delay_kind::general;
+  const double value = is_general ? matcher_.real_of(source.delay) : matcher_.parameter();
   if (value < 0) [[unlikely]]
-    throw evaluation_error(fmt::format("the {} is negative: {}",
-                                       source.delay_form == delay_kind::general ? "delay" : "mean delay",
-                                       value),
-                           source.delay.location);
-  if (source.delay_form == delay_kind::general)
+    throw negative_value(is_general ? "delay" : "mean delay", value, source.delay);
+  if (is_general)
     return env_.clock + env_.scale.to_ticks(value);
   return env_.clock +
          round_ticks(sample::exponential(*env_.stream) * mean_ticks(source.delay_form, value, env_.scale));
