@@ -1,5 +1,8 @@
 #include "model/expr/emit.hpp"
 #include "model/language/build.hpp"
+#include "model/language/limits.hpp"
+
+#include <fmt/core.h>
 
 namespace tokenwarp::language {
 namespace {
@@ -28,6 +31,10 @@ private:
   void push(double constant) { steps().push_back({step::constant, 0, constant}); }
 
   void add_step(const checked_step& checked, context at) {
+    if (!checked.term.empty()) {
+      add_sum(checked, at);
+      return;
+    }
     if (checked.source != nullptr) {
       add_reference(checked, at);
       return;
@@ -44,6 +51,22 @@ private:
       add_monitor(checked.does, monitor::kind::first, value);
     } else {
       add_mean(value);
+    }
+  }
+
+  void add_sum(const checked_step& checked, context at) {
+    const std::int64_t bound = expr::as_int(*work_.residuals.specialise(*checked.value, at)->words);
+    push(0.0);
+    for (std::int64_t index = 0; index < bound; ++index) {
+      if (bound > max_elements || std::ssize(steps()) > max_elements)
+        fail(checked.value->span,
+             fmt::format("a sum of measures may have at most {} operations", max_elements));
+      at.values[checked.index_at] = expr::from_int(index);
+      for (const checked_step& part : checked.term) {
+        work_.residuals.clear();
+        add_step(part, at);
+      }
+      push(step::add);
     }
   }
 

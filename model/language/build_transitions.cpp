@@ -17,7 +17,7 @@ using expr::distribution;
 constexpr double visible_error = 1e-3;
 constexpr double fewest_mean_ticks = 100;
 
-/// The kind of exponential that `delay` draws on each of its branches, if there is one.
+/// The kind of exponential that `delay` draws on each of its branches; a rate if they mix both kinds.
 std::optional<distribution> exponential_in(const node& delay) {
   const auto is_steady = [](const node& value) {
     return !value.has(trait::draws | trait::reads_now | trait::reads_lets);
@@ -31,15 +31,21 @@ std::optional<distribution> exponential_in(const node& delay) {
   if (delay.op != operation::bind && delay.op != operation::conditional)
     return std::nullopt;
   const auto first = exponential_in(delay[1]);
-  return delay.op == operation::bind || first == exponential_in(delay[2]) ? first : std::nullopt;
+  if (delay.op == operation::bind || !first)
+    return first;
+  const auto second = exponential_in(delay[2]);
+  return !second || second == first ? second : distribution::exponential_rate;
 }
 
-/// `delay` with each exponential replaced by its parameter.
-node* parameter_of(node& delay, expr::node_builder& nodes) {
-  if (delay.op == operation::draw)
+/// `delay` with each exponential replaced by its parameter, as one of `kind`.
+node* parameter_of(node& delay, distribution kind, expr::node_builder& nodes) {
+  if (delay.op == operation::draw && static_cast<distribution>(delay.index) == kind)
     return delay.operands[0];
+  if (delay.op == operation::draw)
+    return nodes.make(operation::divide, real_type, delay.span,
+                      {nodes.literal(real_type, delay.span, expr::from_real(1)), delay.operands[0]});
   for (node*& branch : delay.operands.subspan(1))
-    branch = parameter_of(*branch, nodes);
+    branch = parameter_of(*branch, kind, nodes);
   return nodes.remake(delay, delay.operands);
 }
 
@@ -174,7 +180,7 @@ private:
     if (const auto kind = exponential_in(*draft_.delay)) {
       draft_.delay_form = kind == distribution::exponential_rate ? delay_kind::exponential_rate
                                                                  : delay_kind::exponential_mean;
-      draft_.delay = parameter_of(*draft_.delay, nodes_);
+      draft_.delay = parameter_of(*draft_.delay, *kind, nodes_);
     }
   }
 

@@ -98,6 +98,12 @@ void expect_arguments(const phrase& call, std::size_t count) {
                                 call.parts.size()));
 }
 
+void expect_range(const phrase& written) {
+  if (written.kind != phrase_kind::chain || written[1].joined_by != operation::less ||
+      written[0].kind != phrase_kind::name)
+    fail(written.span, "expected an index and its bound", "as in `sum(i < 10, #queue[i])`");
+}
+
 node* expression_checker::call(const phrase& written, hint wanted) {
   const std::string_view callee = written.text;
   if (const auto made = model.types.constructors().find(callee); made != model.types.constructors().end())
@@ -217,9 +223,7 @@ node* expression_checker::sum(const phrase& written, std::size_t position) {
   if (position > 0 && position + 1 == written.parts.size())
     return number(written[position]);
   const phrase* range = written.parts.size() < 2 ? &written : written.parts[position];
-  if (range->kind != phrase_kind::chain || (*range)[1].joined_by != operation::less ||
-      (*range)[0].kind != phrase_kind::name)
-    fail(range->span, "expected an index and its bound", "as in `sum(i < 10, #queue[i])`");
+  expect_range(*range);
 
   // The places in a term must be known at load, so a sum over places is spelt out.
   const bool is_unrolled = std::ranges::any_of(written.parts.subspan(position + 1), [&](const phrase* part) {

@@ -262,9 +262,7 @@ node* expression_checker::comparison(const phrase& written) {
   if (!type)
     fail(written.span, fmt::format("cannot compare `{}` with `{}`", model.types.name_of(left->type),
                                    model.types.name_of(right->type)));
-  const type_layout& layout = model.types[*type];
-  const bool is_enumeration = layout.kind == type_kind::variant && layout.width == 1 && !layout.boxed;
-  if (op >= operation::less && !is_number(*type) && !is_enumeration)
+  if (op >= operation::less && !is_number(*type) && !model.types.is_enumeration(*type))
     fail(written.span, fmt::format("`{}` has no order", model.types.name_of(*type)),
          "only numbers and enumerations do");
   return model.nodes.make(op, bool_type, written.span, {convert(left, *type), convert(right, *type)});

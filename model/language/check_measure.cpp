@@ -1,6 +1,9 @@
 #include "model/language/expression_checker.hpp"
+#include "model/language/limits.hpp"
 
 #include <fmt/core.h>
+
+#include <utility>
 
 namespace tokenwarp::language {
 namespace {
@@ -38,6 +41,10 @@ const measure_form* form_of(const phrase& written) {
   return written.kind == phrase_kind::call && found != measure_forms.end() ? found : nullptr;
 }
 
+bool is_sum(const phrase& written) {
+  return written.kind == phrase_kind::call && written.text == "sum" && written.parts.size() > 1;
+}
+
 std::optional<step> step_of(operation op) {
   switch (op) {
   case operation::add:
@@ -55,7 +62,8 @@ std::optional<step> step_of(operation op) {
 
 class measure_checker {
 public:
-  measure_checker(checker& model, entity& subject) : model_(model), names_(model, subject) {}
+  measure_checker(checker& model, entity& subject)
+      : model_(model), subject_(subject), names_(model, subject) {}
 
   void check(const phrase& written) {
     if (!has_measure(written)) {
@@ -70,6 +78,8 @@ public:
     } else if (written.kind == phrase_kind::negation) {
       check(written[0]);
       steps.push_back({step::negate});
+    } else if (is_sum(written)) {
+      sum(written.parts);
     } else if (const measure_form* form = form_of(written)) {
       call(written, *form);
     } else {
@@ -91,6 +101,8 @@ private:
   }
 
   [[nodiscard]] bool has_measure(const phrase& written) const {
+    if (is_sum(written))
+      return has_measure(*written.parts.back());
     const measure_form* form = form_of(written);
     if (form != nullptr && form->does < step::add)
       return true;
@@ -108,6 +120,25 @@ private:
       check(*part);
       steps.push_back({*does});
     }
+  }
+
+  /// `arguments` are ranges, and then the term.
+  void sum(std::span<const phrase* const> arguments) {
+    const phrase& range = *arguments.front();
+    const nesting_guard guard(model_.depth, max_check_depth, range.span);
+    if (arguments.size() == 1) {
+      check(range);
+      return;
+    }
+    expect_range(range);
+    node* bound = names_.constant(range[1], int_type, "the bound of a sum of measures");
+    const std::uint32_t index_at = subject_.value_words++;
+    names_.bind(range[0].text, model_.nodes.make(operation::constant, int_type, range.span, {}, index_at));
+    std::vector<checked_step> before = std::exchange(steps, {});
+    sum(arguments.subspan(1));
+    names_.names.pop_back();
+    before.push_back({step::add, bound, nullptr, model_.memory.copy(steps), index_at});
+    steps = std::move(before);
   }
 
   void call(const phrase& written, const measure_form& form) {
@@ -138,12 +169,26 @@ private:
 
   node* observation(const phrase& written, const entity& transition) {
     const std::size_t known_names = names_.names.size();
+    bind_constants_of(transition);
     for (const named_value& known :
          model_.transition_of(*transition.owner->entities[transition.ordinal]).names)
       names_.bind(known.name, in_transition(known.value));
     node* value = expression_checker::without(trait::draws, names_.check(written), "`observe`");
     names_.names.resize(known_names);
     return as_real(value);
+  }
+
+  /// Its indices and its module's parameters, where the measure has no such name of its own.
+  void bind_constants_of(const entity& transition) {
+    std::uint32_t at = transition.owner->value_words;
+    for (const phrase* dimension : transition.syntax->dimensions) {
+      node* index = model_.nodes.make(operation::constant, int_type, dimension->span, {}, at++);
+      if (names_.local(dimension->text) == nullptr)
+        names_.bind(dimension->text, in_transition(index));
+    }
+    for (const auto& [name, value] : transition.owner->values)
+      if (!names_.is_value(name))
+        names_.bind(name, in_transition(value));
   }
 
   /// A constant `let` reads the values of the transition, not those of the measure.
@@ -161,6 +206,7 @@ private:
   }
 
   checker& model_;
+  entity& subject_;
   expression_checker names_;
 };
 

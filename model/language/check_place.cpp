@@ -27,6 +27,17 @@ void check_initial(expression_checker& names, const entity& place, checked_place
   }
 }
 
+/// An `int` that sorts as `key` does.
+node* as_sort_key(expression_checker& names, node* key) {
+  if (key->type == int_type)
+    return key;
+  if (key->type == real_type)
+    return names.model.nodes.make(operation::sort_key, int_type, key->span, {key});
+  if (key->type != bool_type && !names.model.types.is_enumeration(key->type))
+    names.mismatch(*key, "a number, a condition or an enumeration");
+  return names.model.nodes.make(operation::compose, int_type, key->span, {key});
+}
+
 void check_order(expression_checker& names, const entity& place, const clause& order, checked_place& result) {
   if (order.second == nullptr) {
     // Plain tokens are all alike.
@@ -42,10 +53,9 @@ void check_order(expression_checker& names, const entity& place, const clause& o
   const std::size_t known_names = names.names.size();
   destructure(names, *order.first, result.sorted_token, "`order by`");
   node* key = expression_checker::without(trait::draws | trait::reads_now | trait::reads_marking,
-                                          names.number(*order.second), "`order by`");
+                                          names.check(*order.second), "`order by`");
   names.names.resize(known_names);
-  result.sort_key =
-      key->type == int_type ? key : names.model.nodes.make(operation::sort_key, int_type, key->span, {key});
+  result.sort_key = as_sort_key(names, key);
 }
 
 std::size_t position_of(const declaration& module, const phrase& named) {

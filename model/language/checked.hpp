@@ -116,6 +116,9 @@ struct checked_step {
   node* value = nullptr;
   /// A transition; for `constant`, another measure.
   const path* source = nullptr;
+  /// For a `sum` of measures: `value` is its bound, and its index is at `index_at` of the values.
+  std::span<checked_step> term{};
+  std::uint32_t index_at = 0;
 };
 
 /// The first four of `declaration_kind`.

@@ -135,7 +135,11 @@ node* checker::evaluate(const global_parameter& wanted) {
   if (wanted.override != nullptr) {
     if (value != nullptr)
       type = value->type;
-    value = names.check(*wanted.override, type);
+    // The shell strips the quotes from `--set side="north"`.
+    phrase given = *wanted.override;
+    if (type == string_type && given.kind == phrase_kind::name && !is_global_value(given.text))
+      given.kind = phrase_kind::string;
+    value = names.check(given, type);
     expression_checker::require_constant(*value, "a parameter");
     // `--set n=1e5` means a whole number, and `--set rate=0.5` is no mistake where the default is 1.
     const double real = value->type == real_type ? constants.real(*value) : 0.5;

@@ -104,4 +104,7 @@ private:
 /// Refuses a call that has not exactly `count` arguments.
 void expect_arguments(const phrase& call, std::size_t count);
 
+/// Refuses anything but `NAME < BOUND`.
+void expect_range(const phrase& written);
+
 } // namespace tokenwarp::language

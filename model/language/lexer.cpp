@@ -160,7 +160,7 @@ token lexer::next() {
     result.kind = peek() == '`' ? token_kind::quoted_name : token_kind::string;
     result.text = quoted(peek());
   } else {
-    if (is_digit(peek())) {
+    if (is_digit(peek()) || (peek() == '.' && is_digit(peek(1)))) {
       result.kind = number();
     } else if (at_letter()) {
       result.kind = token_kind::word;

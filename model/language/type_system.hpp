@@ -31,6 +31,11 @@ public:
   /// A value of `from` is one of `to` as it stands, as `[]` is any list.
   [[nodiscard]] bool fits(type_id from, type_id to) const;
 
+  /// A variant whose constructors take no arguments.
+  [[nodiscard]] bool is_enumeration(type_id id) const {
+    return table_[id].kind == type_kind::variant && table_[id].width == 1 && !table_[id].boxed;
+  }
+
   word string_number(std::string_view text);
 
   [[nodiscard]] const type_layout& operator[](type_id id) const { return table_[id]; }

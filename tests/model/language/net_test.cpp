@@ -86,6 +86,31 @@ TEST(place, a_sort_key_follows_each_token_and_orders_as_an_integer) {
   EXPECT_EQ(evaluate(*run.code.arcs[1].value, run.env)[2], loaded.initial_words[8]);
 }
 
+TEST(place, a_condition_or_an_enumeration_is_a_sort_key) {
+  const net loaded = load(R"(type Urgency = high | medium | low
+    place p: Urgency = [low] order by u => u
+    place q: int = [7] order by n => n > 5
+    transition t { take p: u; put p: u })");
+  EXPECT_EQ(loaded.initial_words[loaded.places[0].initial_at + 1], 2U);
+  EXPECT_EQ(loaded.initial_words[loaded.places[1].initial_at + 1], 1U);
+  probe run(loaded);
+  run.offer(0);
+  EXPECT_EQ(evaluate(*run.code.arcs[1].value, run.env)[1], 2U);
+  EXPECT_THAT(error_of("place p: string order by s => s"), HasSubstr("a condition or an enumeration"));
+}
+
+TEST(parameter, a_string_of_one_word_is_set_without_quotes) {
+  const std::string text = R"(param side = "south"; place p = if side == "north" then 1 else 0)";
+  EXPECT_EQ(load(text, {{{"side", "north"}}, {}, {}}).places[0].initial_count, 1);
+}
+
+TEST(parameter, a_fraction_may_start_with_its_point) {
+  EXPECT_EQ(load("param share = .5; place p = round(share * 8)", {{{"share", ".25"}}, {}, {}})
+                .places[0]
+                .initial_count,
+            2);
+}
+
 TEST(rule, is_shared_by_elements_and_by_lines_that_cannot_fail) {
   const net loaded = load(R"(place p[i < 50]
     transition t[i < 50] { take p[i]; after exponential(rate = i + 1); put p[(i + 1) % 50] }
@@ -123,6 +148,16 @@ TEST(rule, knows_an_exponential_delay_behind_conditions) {
   EXPECT_EQ(run.real(run.code.delay), 5);
   run.counts[0] = 0;
   EXPECT_EQ(run.real(run.code.delay), 0);
+}
+
+TEST(rule, a_delay_that_mixes_rates_and_means_follows_its_rate) {
+  const net loaded = load(R"(place p = 1
+    transition t { after if #p > 0 then exponential(mean = 4) else exponential(rate = 3) })");
+  probe run(loaded);
+  EXPECT_EQ(run.code.delay_form, delay_kind::exponential_rate);
+  EXPECT_EQ(run.real(run.code.delay), 0.25);
+  run.counts[0] = 0;
+  EXPECT_EQ(run.real(run.code.delay), 3);
 }
 
 TEST(rule, carries_priority_servers_and_time_guards) {
@@ -280,6 +315,31 @@ TEST(measure, an_observation_sees_variables_lets_and_other_places) {
   ASSERT_EQ(run.code.observations.size(), 2U);
   EXPECT_EQ(run.env.constants[run.code.observations[1].observer_at], 2U);
   EXPECT_EQ(run.real(run.code.observations[1].value), 1115.5);
+}
+
+TEST(measure, an_observation_sees_the_indices_and_module_parameters_of_its_transition) {
+  const net loaded = load(R"(module M(cost) { transition t[x < 2, y < 3] { after 1 } }
+    instance s[i < 2] = M(cost = 100 * (i + 1))
+    measure m = observe(s[*].t[*, *], cost + 10 * x + y)
+    measure own[y < 1] = observe(s[1].t[1, 2], y))");
+  probe run(loaded, 11);
+  EXPECT_EQ(run.real(run.code.observations.at(0).value), 212);
+  EXPECT_EQ(run.real(run.code.observations.at(1).value), 0);
+}
+
+TEST(measure, a_sum_adds_up_measures) {
+  const net loaded = load(R"(transition t[i < 2] { after 1 }
+    measure all = sum(i < 2, count(t[1 - i]))
+    measure none = sum(i < 1, j < i, count(t[j]))
+    measure seen = sum(k < 2, observe(t[0], k + 5)))");
+  EXPECT_THAT(steps_of(loaded.measures[0]),
+              ElementsAre(step::constant, step::count, step::add, step::count, step::add));
+  EXPECT_EQ(loaded.measures[0].steps[1].index, 1U);
+  EXPECT_THAT(steps_of(loaded.measures[1]), ElementsAre(step::constant, step::constant, step::add));
+  probe run(loaded);
+  EXPECT_EQ(run.real(run.code.observations.at(0).value), 5);
+  EXPECT_EQ(run.real(run.code.observations.at(1).value), 6);
+  EXPECT_THAT(error_of("place p; measure m = sum(i < 100000000, mean(#p))"), HasSubstr("at most"));
 }
 
 TEST(net, a_sum_of_thousands_of_terms_is_not_too_deep) {
