@@ -160,7 +160,7 @@ private:
 
 run_outcome run_on_nodes(const model_file& file, const load_options& options, const net& model,
                          const unit_map& units, const run_settings& settings, const node_plan& plan,
-                         const run_observers& observers) {
+                         const run_observers& observers, const snapshot* /*saved*/) {
   job_order job;
   job.file = file;
   job.options = options;

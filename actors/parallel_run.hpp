@@ -24,10 +24,11 @@ struct node_plan {
 };
 
 /// Runs Time Warp on node processes that it starts and ends. `model` was loaded from `file` with `options`.
+/// It goes on from `saved`, a whole snapshot, if that is given.
 /// Throws `run_error` and `run_cancelled`.
 run_outcome run_on_nodes(const model_file& file, const load_options& options, const net& model,
                          const unit_map& units, const run_settings& settings, const node_plan& plan,
-                         const run_observers& observers = {});
+                         const run_observers& observers = {}, const snapshot* saved = nullptr);
 
 /// The life of one of those nodes; returns its exit code. Throws `model_error` at a bad `address`, and
 /// `run_error` if nobody answers there.

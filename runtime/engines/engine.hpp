@@ -39,6 +39,9 @@ struct execution_counts {
   std::uint64_t migrations = 0;
   std::uint64_t forwarded = 0;
   std::uint64_t forwarded_antis = 0;
+  /// How often the run went back to a checkpoint after a loss, and how many checkpoints it took.
+  std::uint64_t recoveries = 0;
+  std::uint64_t checkpoints = 0;
 
   execution_counts& operator+=(const execution_counts& other) {
     processed += other.processed;
@@ -50,6 +53,8 @@ struct execution_counts {
     migrations += other.migrations;
     forwarded += other.forwarded;
     forwarded_antis += other.forwarded_antis;
+    recoveries += other.recoveries;
+    checkpoints += other.checkpoints;
     return *this;
   }
 };
