@@ -93,9 +93,8 @@ private:
     setup.settings = job_->settings;
     setup.owners = std::move(job_->owners);
     setup.node = job_->node;
-    setup.nodes = static_cast<std::uint32_t>(job_->nodes.size());
-    setup.workers_per_node = job_->workers_per_node;
-    setup.links = setup.nodes > 1 ? &links : nullptr;
+    setup.workers_of_node.assign(job_->nodes.size(), job_->workers_per_node);
+    setup.links = job_->nodes.size() > 1 ? &links : nullptr;
     node self{std::move(setup), doorbell::sleeper::in_poll};
 
     // The workers stay until the end: the last token may still be on its way out.

@@ -15,11 +15,13 @@ class peer_links;
 struct node_setup {
   std::shared_ptr<const compiled_net> code;
   run_settings settings;
-  /// The worker of every unit. Node `n` has the workers from `n * workers_per_node` on.
+  /// The first worker of every unit. Workers are numbered node by node.
   std::vector<worker_id> owners;
   std::uint32_t node = 0;
-  std::uint32_t nodes = 1;
-  std::uint32_t workers_per_node = 1;
+  /// In the order of the ring.
+  std::vector<std::uint32_t> workers_of_node{1};
+  /// Whole, or null for a fresh run. It must last until the node is ready or gone.
+  const snapshot* saved = nullptr;
   /// Null if there is one node. It must outlive the node, whose first worker owns it meanwhile.
   peer_links* links = nullptr;
 };
@@ -50,8 +52,22 @@ public:
   /// On node 0: the next stretch of the trace, or none. The run stalls if they are not taken.
   std::vector<trace_entry> take_trace();
 
-  /// This node's share of the outcome, once, when the run is over and the trace is taken. If the run has
-  /// failed, throws the cause instead.
+  /// On node 0: has every node save its units, unless the run ends first. A request that comes while a
+  /// checkpoint is being made may be served by that one.
+  void request_checkpoint();
+
+  /// This node's part of a checkpoint; all nodes' parts merge to a whole. On node 0 it appears when
+  /// `take_trace` has given every entry up to its clock, and later entries wait until it is taken.
+  std::optional<snapshot> take_snapshot();
+
+  /// The active units that are here now, or ordered to come.
+  [[nodiscard]] std::uint32_t unit_count() const;
+
+  /// The worker of every unit, after the moves that have been ordered so far.
+  [[nodiscard]] const std::vector<worker_id>& owners() const;
+
+  /// This node's share of the outcome, once, when the run is over and its trace and snapshots are taken. If
+  /// the run has failed, throws the cause instead.
   std::optional<run_outcome> take_outcome();
 
 private:

@@ -10,9 +10,11 @@
 
 namespace tokenwarp {
 
-/// Runs Time Warp on `workers` threads of this process. Throws `run_error` and `run_cancelled`.
+/// Runs Time Warp on `workers` threads of this process, from the initial marking or from a whole snapshot.
+/// Throws `run_error` and `run_cancelled`.
 run_outcome run_on_threads(const net& model, const unit_map& units, const run_settings& settings,
-                           std::uint32_t workers, const run_observers& observers = {});
+                           std::uint32_t workers, const run_observers& observers = {},
+                           const snapshot* saved = nullptr);
 
 struct node_plan {
   /// This program. Each node is started as `program local-node ADDRESS`.

@@ -24,6 +24,8 @@ struct run_settings {
   std::uint32_t max_instant_firings = 10'000'000;
   trace_level trace = trace_level::none;
   short_cuts cuts = short_cuts::tuned;
+  /// Whether units may migrate to even out the load.
+  bool balances = true;
 };
 
 } // namespace tokenwarp

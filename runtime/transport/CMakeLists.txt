@@ -1,11 +1,16 @@
 # Generated code is a library of its own, and a system header, so that no warning or linter looks at it.
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
 file(MAKE_DIRECTORY ${generated})
-add_custom_command(
-  OUTPUT ${generated}/wire.pb.cc ${generated}/wire.pb.h
-  COMMAND protobuf::protoc --cpp_out=${generated} -I ${CMAKE_CURRENT_SOURCE_DIR} wire.proto
-  DEPENDS wire.proto)
-add_library(tokenwarp_wire STATIC ${generated}/wire.pb.cc)
+file(GLOB schemas CONFIGURE_DEPENDS *.proto)
+foreach(schema IN LISTS schemas)
+  cmake_path(GET schema STEM stem)
+  add_custom_command(
+    OUTPUT ${generated}/${stem}.pb.cc ${generated}/${stem}.pb.h
+    COMMAND protobuf::protoc --cpp_out=${generated} -I ${CMAKE_CURRENT_SOURCE_DIR} ${stem}.proto
+    DEPENDS ${schema})
+  list(APPEND generated_sources ${generated}/${stem}.pb.cc)
+endforeach()
+add_library(tokenwarp_wire STATIC ${generated_sources})
 target_compile_options(tokenwarp_wire PRIVATE -w)
 target_include_directories(tokenwarp_wire SYSTEM PUBLIC ${generated})
 target_link_libraries(tokenwarp_wire PUBLIC protobuf::libprotobuf-lite)

@@ -1,6 +1,7 @@
 #include "runtime/transport/wire.hpp"
 
 #include "model/base/errors.hpp"
+#include "runtime/transport/token_wire.hpp"
 
 #include <wire.pb.h>
 
@@ -23,15 +24,6 @@ Enum read_enum(std::uint32_t value, Enum last) {
   return static_cast<Enum>(value);
 }
 
-void write(const event_key& key, wire::Key& out) {
-  out.set_clock(key.clock);
-  out.mutable_path()->Add(key.path.begin(), key.path.end());
-}
-
-event_key read(const wire::Key& in) {
-  return event_key{key_view{in.clock(), {in.path().data(), static_cast<std::size_t>(in.path_size())}}};
-}
-
 void write(const endpoint& where, wire::Endpoint& out) {
   out.set_address(where.address);
   out.set_incarnation(static_cast<std::uint64_t>(where.id));
@@ -39,63 +31,6 @@ void write(const endpoint& where, wire::Endpoint& out) {
 
 endpoint read(const wire::Endpoint& in) {
   return {in.address(), incarnation{in.incarnation()}};
-}
-
-void write(const std::vector<trace_entry>& entries, wire::Trace& out) {
-  for (const trace_entry& entry : entries) {
-    wire::TraceEntry& row = *out.add_entries();
-    write(entry.key, *row.mutable_key());
-    row.set_unit(index_of(entry.unit));
-    row.set_phase(index_of(entry.what));
-    row.set_transition(index_of(entry.transition));
-    row.set_binding(entry.binding);
-    row.set_firing_id(entry.firing_id);
-    row.set_sequence(entry.sequence);
-  }
-}
-
-std::vector<trace_entry> read(const wire::Trace& in) {
-  std::vector<trace_entry> entries;
-  entries.reserve(in.entries_size());
-  for (const wire::TraceEntry& row : in.entries())
-    entries.push_back({read(row.key()), unit_id{row.unit()}, read_enum(row.phase(), phase::arrival),
-                       transition_id{row.transition()}, row.binding(), row.firing_id(), row.sequence()});
-  return entries;
-}
-
-void write(const gvt_token& token, wire::Token& out) {
-  out.set_wave(index_of(token.request.kind));
-  out.set_round(token.request.round);
-  if (token.request.gvt)
-    write(*token.request.gvt, *out.mutable_gvt());
-  const gvt_report& report = token.gathered.report;
-  out.set_in_flight(report.in_flight);
-  write(report.least, *out.mutable_least());
-  if (report.first_fault) {
-    wire::Fault& first = *out.mutable_first_fault();
-    write(report.first_fault->key, *first.mutable_key());
-    first.set_unit(index_of(report.first_fault->unit));
-    first.set_part(report.first_fault->part);
-    first.set_message(report.first_fault->message);
-  }
-  write(token.gathered.trace, *out.mutable_trace());
-}
-
-gvt_token read(const wire::Token& in) {
-  gvt_token token;
-  token.request.kind = read_enum(in.wave(), wave::abort);
-  token.request.round = in.round();
-  if (in.has_gvt())
-    token.request.gvt = read(in.gvt());
-  gvt_report& report = token.gathered.report;
-  report.in_flight = in.in_flight();
-  report.least = read(in.least());
-  if (in.has_first_fault()) {
-    const wire::Fault& first = in.first_fault();
-    report.first_fault = fault{read(first.key()), unit_id{first.unit()}, first.part(), first.message()};
-  }
-  token.gathered.trace = read(in.trace());
-  return token;
 }
 
 void write(const parcel& content, wire::Message& whole) {
@@ -108,7 +43,7 @@ void write(const parcel& content, wire::Message& whole) {
     row.mutable_words()->Add(each.words.begin(), each.words.end());
   }
   if (content.token)
-    write(*content.token, *out.mutable_token());
+    out.set_token(encode_token(*content.token));
 }
 
 parcel read(const wire::Parcel& in) {
@@ -117,8 +52,8 @@ parcel read(const wire::Parcel& in) {
   for (const wire::Batch& row : in.batches())
     content.batches.push_back(
         {worker_id{row.from()}, worker_id{row.to()}, row.round(), {row.words().begin(), row.words().end()}});
-  if (in.has_token())
-    content.token = read(in.token());
+  if (!in.token().empty())
+    content.token = decode_token(in.token());
   return content;
 }
 
@@ -265,7 +200,7 @@ void write(const progress_note& note, wire::Message& whole) {
 }
 
 void write(const trace_part& part, wire::Message& whole) {
-  write(part.entries, *whole.mutable_trace());
+  whole.set_trace(encode_trace(part.entries));
 }
 
 void write(node_ready, wire::Message& whole) {
@@ -295,7 +230,7 @@ std::optional<message> read(const wire::Message& in) {
   case wire::Message::kProgress:
     return progress_note{in.progress()};
   case wire::Message::kTrace:
-    return trace_part{read(in.trace())};
+    return trace_part{decode_trace(in.trace())};
   case wire::Message::kTotals:
     return tally_part{read(in.totals())};
   case wire::Message::kDone:

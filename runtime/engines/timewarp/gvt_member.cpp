@@ -5,20 +5,45 @@
 
 namespace tokenwarp {
 
-void gvt_member::receive(const gvt_request& request) {
+gvt_member::chores gvt_member::receive(const gvt_request& request) {
   assert(!asked_ && !ended_);
   asked_ = true;
   ended_ = request.is_last();
   kind_ = request.kind;
   round_ = request.round;
   if (request.gvt)
-    worker_.commit(*request.gvt, committed_);
+    worker_.commit(*request.gvt, answer_.trace);
+
+  if (request.checkpoint == checkpoint_step::hold)
+    worker_.hold_at(request.gvt->clock);
+  is_saving_ = request.checkpoint == checkpoint_step::save;
+
+  const auto& [query, moves] = request.order;
+  is_surveyed_ = query != load_query::none;
+  if (query == load_query::start_profile)
+    worker_.start_profile();
+  else if (query == load_query::take_profile)
+    answer_.survey.units = worker_.take_profile();
+  return {moves.empty() ? std::vector<unit_id>{} : worker_.reassign(moves), is_saving_};
 }
 
-gvt_answer gvt_member::answer() {
+void gvt_member::finish_saving(snapshot& out) {
+  assert(is_saving_);
+  is_saving_ = false;
+  worker_.save_pooled(out);
+  worker_.hold_at(never);
+}
+
+gvt_answer gvt_member::answer(worker_times times) {
   assert(asked_);
   asked_ = false;
-  return {ended_ ? gvt_report{} : worker_.report(round_), std::exchange(committed_, {})};
+  if (!ended_)
+    answer_.report = worker_.report(round_);
+  if (is_surveyed_) {
+    const execution_counts counts = worker_.counts();
+    answer_.survey.workers.push_back({self_, worker_.work(), counts.processed, counts.rolled_back, times});
+  }
+  return std::exchange(answer_, {});
 }
 
 } // namespace tokenwarp

@@ -41,12 +41,15 @@ gvt_ring::step gvt_ring::receive(gvt_answer answer) {
   assert(missing_answers_ > 0);
   token_.gathered.report.merge(answer.report);
   std::ranges::move(answer.trace, std::back_inserter(token_.gathered.trace));
+  std::ranges::move(answer.survey.workers, std::back_inserter(token_.gathered.survey.workers));
+  std::ranges::move(answer.survey.units, std::back_inserter(token_.gathered.survey.units));
   if (--missing_answers_ > 0)
     return {};
   if (node_ == 0)
     return conclude();
   step next;
   next.ended = token_.request.is_last();
+  next.saved = token_.request.checkpoint == checkpoint_step::save;
   next.pass = std::exchange(token_, {});
   return next;
 }
@@ -66,6 +69,10 @@ gvt_ring::step gvt_ring::conclude() {
   if (committed_fault_)
     std::erase_if(trace, [&](const trace_entry& entry) { return committed_fault_->key < entry.key; });
   std::ranges::sort(trace, traced_before);
+  const bool saved = token_.request.checkpoint == checkpoint_step::save;
+  std::optional<load_survey> survey;
+  if (token_.request.order.query != load_query::none)
+    survey = std::move(token_.gathered.survey);
 
   step next;
   if (token_.request.is_last())
@@ -73,6 +80,8 @@ gvt_ring::step gvt_ring::conclude() {
   else
     next = launch(next_request());
   next.trace = std::move(trace);
+  next.saved = saved;
+  next.survey = std::move(survey);
   return next;
 }
 
@@ -90,7 +99,28 @@ gvt_request gvt_ring::next_request() {
   }
   if (all.least == event_key::infinity())
     return {wave::finish, round, all.least};
-  return {wave::first, round + 1, all.least};
+  return open_round(round + 1, all.least);
+}
+
+gvt_request gvt_ring::open_round(std::uint32_t round, const event_key& gvt) {
+  gvt_request request{wave::first, round, gvt};
+  if (held_at_) {
+    if (gvt.clock > *held_at_) {
+      request.checkpoint = checkpoint_step::save;
+      held_at_.reset();
+    }
+    return request;
+  }
+  // Checkpoints and orders take turns, so that a stream of either cannot starve the other.
+  if (order_ && (!wants_checkpoint_ || order_has_turn_)) {
+    request.order = *std::exchange(order_, std::nullopt);
+    order_has_turn_ = false;
+  } else if (std::exchange(wants_checkpoint_, false)) {
+    request.checkpoint = checkpoint_step::hold;
+    held_at_ = gvt.clock;
+    order_has_turn_ = true;
+  }
+  return request;
 }
 
 } // namespace tokenwarp

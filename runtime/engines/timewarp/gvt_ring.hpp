@@ -15,6 +15,10 @@ public:
   struct step {
     /// Only at the leader: the next stretch of the run's trace, in key order.
     std::vector<trace_entry> trace;
+    /// The node's workers have saved their units. At the leader, `trace` ends at the snapshot's clock.
+    bool saved = false;
+    /// Only at the leader: what all workers have answered to the latest `order`.
+    std::optional<load_survey> survey;
     /// For each of the node's workers.
     std::optional<gvt_request> ask;
     /// For node `successor()`.
@@ -30,6 +34,13 @@ public:
   step receive(gvt_token token);
   step receive(gvt_answer answer);
 
+  /// Only at the leader. It begins with the next GVT, unless one is being made already.
+  void request_checkpoint() { wants_checkpoint_ = !held_at_; }
+
+  /// Only at the leader, once the survey of the order before is in. It rides on the next `first` wave that no
+  /// checkpoint needs.
+  void order(balance_order next) { order_ = std::move(next); }
+
   [[nodiscard]] std::uint32_t successor() const { return (node_ + 1) % nodes_; }
 
   /// Only the leader knows these: the latest GVT's clock, the rounds it took, and the error that committed.
@@ -41,6 +52,7 @@ private:
   step launch(gvt_request request);
   step conclude();
   gvt_request next_request();
+  gvt_request open_round(std::uint32_t round, const event_key& gvt);
 
   std::uint32_t node_;
   std::uint32_t nodes_;
@@ -51,6 +63,11 @@ private:
   ticks committed_clock_ = 0;
   std::uint64_t rounds_ = 0;
   std::optional<fault> committed_fault_;
+  bool wants_checkpoint_ = false;
+  /// The clock of the checkpoint that is being made.
+  std::optional<ticks> held_at_;
+  std::optional<balance_order> order_;
+  bool order_has_turn_ = false;
 };
 
 } // namespace tokenwarp

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "runtime/engines/timewarp/gvt_report.hpp"
+#include "runtime/engines/timewarp/load_survey.hpp"
 #include "runtime/measures/trace.hpp"
 
 #include <optional>
@@ -20,12 +21,24 @@ enum class wave : std::uint8_t {
   abort,
 };
 
+/// A `first` wave's part in a checkpoint.
+enum class checkpoint_step : std::uint8_t {
+  none,
+  /// Go no further than the clock of this wave's GVT.
+  hold,
+  /// This wave's GVT is past that clock: save every unit, and go on.
+  save,
+};
+
 /// What a wave asks of every worker.
 struct gvt_request {
   wave kind = wave::first;
   std::uint32_t round = 1;
   /// To be committed before answering. Each GVT is announced once.
   std::optional<event_key> gvt;
+  checkpoint_step checkpoint = checkpoint_step::none;
+  /// Empty from a `hold` to its `save`.
+  balance_order order{};
 
   [[nodiscard]] bool is_last() const { return kind == wave::finish || kind == wave::abort; }
 };
@@ -36,6 +49,7 @@ struct gvt_answer {
   /// What they committed at the wave's request. As it travels with the token, a whole wave holds one
   /// complete stretch of the trace, and no worker can commit more until that has been handed on.
   std::vector<trace_entry> trace;
+  load_survey survey{};
 };
 
 struct gvt_token {

@@ -13,6 +13,8 @@ void timewarp_worker::machine::post(worker_id to, const message_view& message) {
 std::vector<unit_id> timewarp_worker::machine::reassign(std::span<const unit_move> moves) {
   std::vector<unit_id> leaving;
   for (const auto [id, to] : moves) {
+    if (index_of(id) >= owners_.size() || index_of(to) >= worker_count_)
+      throw run_error("a move does not fit the net or its workers");
     owners_[index_of(id)] = to;
     if (is_here(block_of(id)) && to != self_)
       leaving.push_back(id);

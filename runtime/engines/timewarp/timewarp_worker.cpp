@@ -209,6 +209,10 @@ void timewarp_worker::restore(unit_id unit) {
   machine_->restore(unit);
 }
 
+bool timewarp_worker::has_newcomers() const {
+  return !machine_->newcomers_.empty();
+}
+
 void timewarp_worker::start_profile() {
   machine_->is_profiling_ = true;
 }

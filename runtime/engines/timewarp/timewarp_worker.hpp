@@ -90,6 +90,7 @@ public:
   /// Appends the units that `receive` has got since the last call. GVT waits until each is restored.
   void take_newcomers(std::vector<unit_id>& out);
   void restore(unit_id unit);
+  [[nodiscard]] bool has_newcomers() const;
 
   /// From now on it adds up what each unit does, at a cost of some nanoseconds per event.
   void start_profile();

@@ -1,0 +1,172 @@
+#include "runtime/transport/token_wire.hpp"
+
+#include "model/base/errors.hpp"
+
+#include <token.pb.h>
+
+#include <limits>
+
+namespace tokenwarp {
+namespace {
+
+namespace ring = wire::ring;
+
+void require(bool well_formed) {
+  if (!well_formed)
+    throw run_error("malformed message");
+}
+
+template <class Enum>
+Enum read_enum(std::uint32_t value, Enum last) {
+  require(value <= index_of(last));
+  return static_cast<Enum>(value);
+}
+
+template <class Message>
+Message parse(std::string_view bytes) {
+  Message in;
+  require(bytes.size() <= std::numeric_limits<int>::max() &&
+          in.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())));
+  return in;
+}
+
+std::string serialise(const google::protobuf::MessageLite& out) {
+  std::string bytes;
+  if (!out.SerializeToString(&bytes))
+    throw run_error("a message between nodes is larger than 2 GiB");
+  return bytes;
+}
+
+void write(const event_key& key, ring::Key& out) {
+  out.set_clock(key.clock);
+  out.mutable_path()->Add(key.path.begin(), key.path.end());
+}
+
+event_key read(const ring::Key& in) {
+  return event_key{key_view{in.clock(), {in.path().data(), static_cast<std::size_t>(in.path_size())}}};
+}
+
+void write(std::span<const trace_entry> entries, ring::Trace& out) {
+  for (const trace_entry& entry : entries) {
+    ring::TraceEntry& row = *out.add_entries();
+    write(entry.key, *row.mutable_key());
+    row.set_unit(index_of(entry.unit));
+    row.set_phase(index_of(entry.what));
+    row.set_transition(index_of(entry.transition));
+    row.set_binding(entry.binding);
+    row.set_firing_id(entry.firing_id);
+    row.set_sequence(entry.sequence);
+  }
+}
+
+std::vector<trace_entry> read(const ring::Trace& in) {
+  std::vector<trace_entry> entries;
+  entries.reserve(in.entries_size());
+  for (const ring::TraceEntry& row : in.entries())
+    entries.push_back({read(row.key()), unit_id{row.unit()}, read_enum(row.phase(), phase::arrival),
+                       transition_id{row.transition()}, row.binding(), row.firing_id(), row.sequence()});
+  return entries;
+}
+
+void write(const gvt_request& request, ring::Token& out) {
+  out.set_wave(index_of(request.kind));
+  out.set_round(request.round);
+  if (request.gvt)
+    write(*request.gvt, *out.mutable_gvt());
+  out.set_checkpoint_step(index_of(request.checkpoint));
+  out.set_load_query(index_of(request.order.query));
+  for (const unit_move move : request.order.moves) {
+    out.add_moves(index_of(move.unit));
+    out.add_moves(index_of(move.to));
+  }
+}
+
+gvt_request read_request(const ring::Token& in) {
+  gvt_request request;
+  request.kind = read_enum(in.wave(), wave::abort);
+  request.round = in.round();
+  if (in.has_gvt())
+    request.gvt = read(in.gvt());
+  request.checkpoint = read_enum(in.checkpoint_step(), checkpoint_step::save);
+  request.order.query = read_enum(in.load_query(), load_query::take_profile);
+  require(in.moves_size() % 2 == 0 && (request.gvt || request.checkpoint == checkpoint_step::none));
+  for (int at = 0; at < in.moves_size(); at += 2)
+    request.order.moves.push_back({unit_id{in.moves(at)}, worker_id{in.moves(at + 1)}});
+  return request;
+}
+
+void write(const gvt_report& report, ring::Token& out) {
+  out.set_in_flight(report.in_flight);
+  write(report.least, *out.mutable_least());
+  if (report.first_fault) {
+    ring::Fault& first = *out.mutable_first_fault();
+    write(report.first_fault->key, *first.mutable_key());
+    first.set_unit(index_of(report.first_fault->unit));
+    first.set_part(report.first_fault->part);
+    first.set_message(report.first_fault->message);
+  }
+}
+
+gvt_report read_report(const ring::Token& in) {
+  gvt_report report{in.in_flight(), read(in.least()), {}};
+  if (in.has_first_fault()) {
+    const ring::Fault& first = in.first_fault();
+    report.first_fault = fault{read(first.key()), unit_id{first.unit()}, first.part(), first.message()};
+  }
+  return report;
+}
+
+void write(const load_survey& survey, ring::Token& out) {
+  for (const worker_load& load : survey.workers) {
+    ring::WorkerLoad& row = *out.add_worker_loads();
+    row.set_worker(index_of(load.worker));
+    row.set_work(load.work);
+    row.set_processed(load.processed);
+    row.set_rolled_back(load.rolled_back);
+    row.set_busy_seconds(load.times.busy_seconds);
+    row.set_waiting_seconds(load.times.waiting_seconds);
+  }
+  for (const unit_load& load : survey.units)
+    for (const std::uint64_t number : {std::uint64_t{index_of(load.unit)}, load.work, load.undone, load.sent})
+      out.add_unit_loads(number);
+}
+
+load_survey read_survey(const ring::Token& in) {
+  load_survey survey;
+  for (const ring::WorkerLoad& row : in.worker_loads())
+    survey.workers.push_back({worker_id{row.worker()}, row.work(), row.processed(), row.rolled_back(),
+                              worker_times{row.busy_seconds(), row.waiting_seconds()}});
+  require(in.unit_loads_size() % 4 == 0);
+  for (int at = 0; at < in.unit_loads_size(); at += 4)
+    survey.units.push_back({static_cast<unit_id>(in.unit_loads(at)), in.unit_loads(at + 1),
+                            in.unit_loads(at + 2), in.unit_loads(at + 3)});
+  return survey;
+}
+
+} // namespace
+
+std::string encode_token(const gvt_token& token) {
+  ring::Token out;
+  write(token.request, out);
+  write(token.gathered.report, out);
+  write(token.gathered.trace, *out.mutable_trace());
+  write(token.gathered.survey, out);
+  return serialise(out);
+}
+
+gvt_token decode_token(std::string_view bytes) {
+  const auto in = parse<ring::Token>(bytes);
+  return {read_request(in), {read_report(in), read(in.trace()), read_survey(in)}};
+}
+
+std::string encode_trace(std::span<const trace_entry> entries) {
+  ring::Trace out;
+  write(entries, out);
+  return serialise(out);
+}
+
+std::vector<trace_entry> decode_trace(std::string_view bytes) {
+  return read(parse<ring::Trace>(bytes));
+}
+
+} // namespace tokenwarp
