@@ -23,4 +23,23 @@ struct endpoint {
 std::string to_text(const endpoint& where);
 std::optional<endpoint> parse_endpoint(std::string_view text);
 
+struct host_and_port {
+  /// A name or a numeric address, without brackets.
+  std::string host;
+  std::uint16_t port = 0;
+};
+
+/// "HOST:PORT", with brackets around an IPv6 address.
+std::string to_text(const host_and_port& where);
+std::optional<host_and_port> parse_address(std::string_view text);
+
+/// The numeric address of a host, IPv4 if it has one. Empty if the name is not known, or not yet. May block.
+std::optional<std::string> resolve_host(const std::string& host);
+
+bool is_loopback(std::string_view numeric_host);
+
+/// The numeric address by which this machine reaches "HOST:PORT", and so can likely be reached by its
+/// neighbours. Empty if there is no route, or not yet. Sends nothing.
+std::optional<std::string> local_host_towards(std::string_view address);
+
 } // namespace tokenwarp
