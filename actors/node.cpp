@@ -1,12 +1,14 @@
 #include "actors/node.hpp"
 
 #include "actors/gvt_ring_actor.hpp"
+#include "actors/load_balancer_actor.hpp"
 #include "actors/worker.hpp"
 #include "model/base/errors.hpp"
+#include "runtime/engines/timewarp/gvt_output.hpp"
+#include "runtime/kernel/code/compiled_net.hpp"
+#include "runtime/partition/placement.hpp"
 
 #include <caf/actor_system_config.hpp>
-
-#include <deque>
 
 namespace tokenwarp {
 namespace {
@@ -15,7 +17,10 @@ namespace {
 struct node_news {
   std::uint32_t ready_workers = 0;
   std::uint32_t done_workers = 0;
-  std::deque<std::vector<trace_entry>> trace;
+  gvt_output committed;
+  std::vector<worker_id> owners;
+  /// Of the active units here; empty while it has to be counted again.
+  std::optional<std::uint32_t> unit_count;
   std::optional<ring_ended> end;
   run_outcome outcome;
   std::exception_ptr failure;
@@ -33,7 +38,14 @@ protected:
   caf::behavior make_behavior() override {
     return {
         [this](ready_atom) { ++news_->ready_workers; },
-        [this](trace_stretch& stretch) { news_->trace.push_back(std::move(stretch.entries)); },
+        [this](trace_stretch& stretch) { news_->committed.add_trace(std::move(stretch.entries)); },
+        [this](snapshot& part) { news_->committed.add_saved(std::move(part)); },
+        [this](saved_atom) { news_->committed.close_snapshot(); },
+        [this](const moves_ordered& ordered) {
+          for (const auto [unit, to] : ordered.moves)
+            news_->owners.at(index_of(unit)) = to;
+          news_->unit_count.reset();
+        },
         [this](ring_ended& end) { news_->end = std::move(end); },
         [this](worker_done& last) {
           news_->outcome.totals.merge(std::move(last.totals));
@@ -57,13 +69,20 @@ struct pinned_config : caf::actor_system_config {
 class node::parts {
 public:
   parts(node_setup share, doorbell::sleeper kind) : setup(std::move(share)), home(system, kind) {
+    const std::uint32_t workers_here = setup.workers_of_node.at(setup.node);
+    const auto nodes = static_cast<std::uint32_t>(setup.workers_of_node.size());
+    news.owners = setup.owners;
     actors.node = home.spawn<node_actor>(&news);
-    for (std::uint32_t index = 0; index < setup.workers_per_node; ++index) {
+    for (std::uint32_t index = 0; index < workers_here; ++index) {
       workers.push_back(std::make_unique<worker>(system, setup, index, workers, actors));
       actors.workers.push_back(workers.back()->spawn_actor());
     }
-    actors.ring = workers.front()->home().spawn<gvt_ring_actor>(
-        gvt_ring{setup.node, setup.nodes, setup.workers_per_node}, &actors, setup.links);
+    actors.ring = workers.front()->home().spawn<gvt_ring_actor>(gvt_ring{setup.node, nodes, workers_here},
+                                                                &actors, setup.links);
+    if (setup.node == 0 && setup.settings.balances && (nodes > 1 || workers_here > 1))
+      actors.balancer = workers.front()->home().spawn<load_balancer_actor>(
+          load_balancer{*setup.code->model, *setup.code->units, setup.owners, setup.workers_of_node},
+          &actors);
   }
 
   parts(const parts&) = delete;
@@ -78,6 +97,7 @@ public:
   }
 
   node_setup setup;
+  ticks first_clock = setup.saved != nullptr ? std::min(setup.saved->clock, setup.settings.horizon) : 0;
   pinned_config config;
   caf::actor_system system{config};
   node_news news;
@@ -113,28 +133,54 @@ void node::start() {
   for (const caf::actor& each : parts_->actors.workers)
     caf::anon_send(each, start_atom::value);
   caf::anon_send(parts_->actors.ring, start_atom::value);
+  if (parts_->actors.balancer)
+    caf::anon_send(parts_->actors.balancer, start_atom::value);
 }
 
 ticks node::committed_clock() const {
-  return std::clamp<ticks>(parts_->actors.committed_clock.load(std::memory_order_relaxed), 0,
-                           parts_->setup.settings.horizon);
+  return std::clamp<ticks>(parts_->actors.committed_clock.load(std::memory_order_relaxed),
+                           parts_->first_clock, parts_->setup.settings.horizon);
 }
 
 std::vector<trace_entry> node::take_trace() {
-  auto& waiting = parts_->news.trace;
-  if (waiting.empty())
-    return {};
-  std::vector<trace_entry> stretch = std::move(waiting.front());
-  waiting.pop_front();
-  caf::anon_send(parts_->actors.ring, taken_atom::value);
+  std::vector<trace_entry> stretch = parts_->news.committed.take_trace();
+  if (!stretch.empty())
+    caf::anon_send(parts_->actors.ring, taken_atom::value);
   return stretch;
+}
+
+void node::request_checkpoint() {
+  caf::anon_send(parts_->actors.ring, checkpoint_atom::value);
+}
+
+std::optional<snapshot> node::take_snapshot() {
+  std::optional<snapshot> part = parts_->news.committed.take_snapshot();
+  // What waited behind it must not wait for the next mail too.
+  if (part)
+    bell().ring();
+  return part;
+}
+
+std::uint32_t node::unit_count() const {
+  const node_setup& setup = parts_->setup;
+  std::optional<std::uint32_t>& count = parts_->news.unit_count;
+  if (!count) {
+    const std::vector<std::uint32_t> nodes = nodes_of_workers(setup.workers_of_node);
+    count = std::ranges::count(std::span{owners()}.first(setup.code->units->active_count), setup.node,
+                               [&](worker_id owner) { return nodes.at(index_of(owner)); });
+  }
+  return *count;
+}
+
+const std::vector<worker_id>& node::owners() const {
+  return parts_->news.owners;
 }
 
 std::optional<run_outcome> node::take_outcome() {
   node_news& news = parts_->news;
   if (news.failure)
     std::rethrow_exception(news.failure);
-  if (!news.end || !news.trace.empty())
+  if (!news.end || !news.committed.empty())
     return std::nullopt;
   if (news.end->committed_fault)
     throw run_error(news.end->committed_fault->message);

@@ -6,15 +6,17 @@
 namespace tokenwarp {
 
 run_outcome run_on_threads(const net& model, const unit_map& units, const run_settings& settings,
-                           std::uint32_t workers, const run_observers& observers) {
+                           std::uint32_t workers, const run_observers& observers, const snapshot* saved) {
   node_setup setup;
   setup.owners = place_units(model, units, 1, workers);
   setup.code = compile_units(model, units, settings.cuts);
   setup.settings = settings;
-  setup.workers_per_node = workers;
+  setup.workers_of_node = {workers};
+  setup.saved = saved;
   node only{std::move(setup), doorbell::sleeper::on_futex};
 
   observer_feed feed{observers};
+  bool owes_checkpoint = false;
   for (bool started = false;;) {
     only.handle_mail();
     feed.set_committed_clock(only.committed_clock());
@@ -25,6 +27,14 @@ run_outcome run_on_threads(const net& model, const unit_map& units, const run_se
     }
     for (auto stretch = only.take_trace(); !stretch.empty(); stretch = only.take_trace())
       feed.write(stretch);
+    if (std::optional<snapshot> whole = only.take_snapshot()) {
+      whole->make_whole(units.count);
+      observers.checkpoint(*whole);
+      owes_checkpoint = false;
+    } else if (started && !owes_checkpoint && observers.wants_checkpoint && observers.wants_checkpoint()) {
+      only.request_checkpoint();
+      owes_checkpoint = true;
+    }
     if (std::optional<run_outcome> outcome = only.take_outcome())
       return std::move(*outcome);
     only.bell().sleep(progress_period);

@@ -1,8 +1,8 @@
 #include "actors/worker.hpp"
 
 #include "actors/peer_links.hpp"
-#include "actors/unit_actor.hpp"
 #include "model/base/errors.hpp"
+#include "runtime/partition/placement.hpp"
 
 #include <caf/send.hpp>
 
@@ -44,7 +44,8 @@ protected:
     return {
         [this](const gvt_request& request) { owner_->handle(request); },
         [this](adopt_atom) { owner_->adopt_some(); },
-        [this](start_atom) { owner_->simulating_ = true; },
+        [this](start_atom) { owner_->start(); },
+        [this](save_atom) { owner_->save_some(); },
         [this](report_atom) { owner_->report_some(); },
     };
   }
@@ -58,8 +59,11 @@ worker::worker(caf::actor_system& system, const node_setup& setup, std::uint32_t
     : home_(system,
             index == 0 && setup.links != nullptr ? doorbell::sleeper::in_poll : doorbell::sleeper::on_futex),
       setup_(setup), colleagues_(colleagues), actors_(actors), index_(index),
-      id_(worker_id{setup.node * setup.workers_per_node + index}), links_(index == 0 ? setup.links : nullptr),
-      has_own_core_(setup.nodes * setup.workers_per_node <= usable_cores()) {}
+      node_of_worker_(nodes_of_workers(setup.workers_of_node)),
+      first_colleague_(static_cast<std::uint32_t>(std::ranges::find(node_of_worker_, setup.node) -
+                                                  node_of_worker_.begin())),
+      id_(worker_id{first_colleague_ + index}), links_(index == 0 ? setup.links : nullptr),
+      has_own_core_(node_of_worker_.size() <= usable_cores()) {}
 
 caf::actor worker::spawn_actor() {
   return home_.spawn<control_actor>(this);
@@ -88,8 +92,12 @@ void worker::run() noexcept {
   try {
     // Built here, so that its memory is near this thread's core.
     engine_.emplace(setup_.code, setup_.settings, id_, setup_.owners,
-                    setup_.nodes > 1 ? limits_between_nodes : optimism_limits{});
-    gvt_.emplace(*engine_);
+                    setup_.workers_of_node.size() > 1 ? limits_between_nodes : optimism_limits{});
+    engine_->set_worker_count(static_cast<std::uint32_t>(node_of_worker_.size()));
+    if (setup_.saved != nullptr)
+      engine_->start_from(*setup_.saved);
+    gvt_.emplace(*engine_, id_);
+    units_.resize(setup_.owners.size());
     adopt_some();
     work();
   } catch (...) {
@@ -120,7 +128,7 @@ worker_state worker::simulate() {
   const worker_state state = engine_->advance(events_per_turn);
   hand_over();
   if (gvt_->answer_is_due(state)) {
-    gvt_answer answer = gvt_->answer();
+    gvt_answer answer = gvt_->answer(times());
     hand_over();
     caf::anon_send(actors_.ring, std::move(answer));
   }
@@ -134,6 +142,10 @@ void worker::take_input() {
     else if (!gvt_->ended())
       engine_->receive(incoming);
   });
+  engine_->take_newcomers(newcomers_);
+  for (const unit_id unit : newcomers_)
+    caf::anon_send(spawn_unit(unit), restore_atom::value);
+  newcomers_.clear();
   home_.run_pending();
 }
 
@@ -146,12 +158,12 @@ void worker::hand_over() {
 
 /// A batch for another node goes by way of the first worker.
 void worker::route(batch& outgoing) {
-  const std::uint32_t node = index_of(outgoing.to) / setup_.workers_per_node;
+  const std::uint32_t node = node_of_worker_.at(index_of(outgoing.to));
   if (node != setup_.node && links_ != nullptr) {
     links_->send(std::move(outgoing), node);
     return;
   }
-  worker& next = *colleagues_[node == setup_.node ? index_of(outgoing.to) % setup_.workers_per_node : 0];
+  worker& next = *colleagues_[node == setup_.node ? index_of(outgoing.to) - first_colleague_ : 0];
   inbox_.send(outgoing, next.inbox_);
   next.home_.bell().ring();
 }
@@ -167,51 +179,100 @@ void worker::receive_parcels() {
 
 void worker::rest() {
   doorbell& bell = home_.bell();
-  if (links_ != nullptr) {
-    // No spinning here: ZeroMQ's own thread needs a core to deliver what this one waits for.
+  if (links_ != nullptr)
     links_->send_all();
+  const auto began = std::chrono::steady_clock::now();
+  // No spinning with links: ZeroMQ's own thread needs a core to deliver what this one waits for.
+  if (links_ != nullptr)
     bell.sleep_in([this](int descriptor) { links_->wait(descriptor); });
-    receive_parcels();
-  } else if (!(simulating_ && has_own_core_ && bell.spin())) {
+  else if (!(simulating_ && has_own_core_ && bell.spin()))
     bell.sleep(std::chrono::hours{1});
-  }
+  waited_ += std::chrono::steady_clock::now() - began;
+  if (links_ != nullptr)
+    receive_parcels();
+}
+
+worker_times worker::times() const {
+  using seconds = std::chrono::duration<double>;
+  return {seconds{std::chrono::steady_clock::now() - started_ - waited_}.count(), seconds{waited_}.count()};
+}
+
+caf::actor& worker::spawn_unit(unit_id unit) {
+  return units_[index_of(unit)] = home_.spawn<unit_actor>(unit, &*engine_, &returns_);
+}
+
+template <class Visitor>
+bool worker::visit_some(Visitor visit) {
+  std::size_t visited = 0;
+  for (; next_visited_ < units_.size() && visited < units_per_turn; ++next_visited_)
+    visited += visit(next_visited_) ? 1 : 0;
+  if (visited == 0)
+    next_visited_ = 0;
+  return visited > 0;
 }
 
 // Mail keeps its order, so when the worker actor gets its own next message, the units have handled theirs.
 void worker::adopt_some() {
-  const std::size_t adopted = units_.size();
-  for (; next_adopted_ < setup_.owners.size() && units_.size() < adopted + units_per_turn; ++next_adopted_) {
-    if (setup_.owners[next_adopted_] != id_)
-      continue;
-    units_.push_back(home_.spawn<unit_actor>(unit_id{next_adopted_}, &*engine_, &totals_));
-    caf::anon_send(units_.back(), adopt_atom::value);
-  }
-  if (units_.size() > adopted)
+  const bool has_asked = visit_some([this](std::uint32_t unit) {
+    if (setup_.owners[unit] != id_)
+      return false;
+    caf::anon_send(spawn_unit(unit_id{unit}), adopt_atom::value);
+    return true;
+  });
+  if (has_asked)
     caf::anon_send(actors_.workers[index_], adopt_atom::value);
   else
     caf::anon_send(actors_.node, ready_atom::value);
 }
 
+void worker::start() {
+  simulating_ = true;
+  started_ = std::chrono::steady_clock::now();
+  waited_ = {};
+}
+
 void worker::handle(const gvt_request& request) {
-  gvt_->receive(request);
+  const gvt_member::chores chores = gvt_->receive(request);
+  for (const unit_id unit : chores.leaving)
+    caf::anon_send(std::exchange(units_[index_of(unit)], nullptr), hand_over_atom::value);
+  if (chores.saves)
+    save_some();
   if (!gvt_->ended())
     return;
   simulating_ = false;
-  caf::anon_send(actors_.ring, gvt_->answer());
+  caf::anon_send(actors_.ring, gvt_->answer(times()));
   if (request.kind == wave::finish)
     report_some();
 }
 
-void worker::report_some() {
-  if (next_reported_ == units_.size()) {
-    engine_->report_pooled(totals_);
-    caf::anon_send(actors_.node, worker_done{std::move(totals_), engine_->counts()});
+void worker::save_some() {
+  const bool has_asked = visit_some([this](std::uint32_t unit) {
+    if (!units_[unit])
+      return false;
+    caf::anon_send(units_[unit], save_atom::value);
+    return true;
+  });
+  if (has_asked) {
+    caf::anon_send(actors_.workers[index_], save_atom::value);
     return;
   }
-  for (const std::size_t end = std::min(next_reported_ + units_per_turn, units_.size()); next_reported_ < end;
-       ++next_reported_)
-    caf::anon_send(std::exchange(units_[next_reported_], nullptr), report_atom::value);
-  caf::anon_send(actors_.workers[index_], report_atom::value);
+  gvt_->finish_saving(returns_.saved);
+  caf::anon_send(actors_.node, std::exchange(returns_.saved, {}));
+}
+
+void worker::report_some() {
+  const bool has_asked = visit_some([this](std::uint32_t unit) {
+    if (!units_[unit])
+      return false;
+    caf::anon_send(std::exchange(units_[unit], nullptr), report_atom::value);
+    return true;
+  });
+  if (has_asked) {
+    caf::anon_send(actors_.workers[index_], report_atom::value);
+    return;
+  }
+  engine_->report_pooled(returns_.totals);
+  caf::anon_send(actors_.node, worker_done{std::move(returns_.totals), engine_->counts()});
 }
 
 } // namespace tokenwarp

@@ -4,6 +4,7 @@
 #include "actors/mail.hpp"
 #include "actors/node.hpp"
 #include "actors/pinned_actor.hpp"
+#include "actors/unit_actor.hpp"
 #include "runtime/engines/timewarp/gvt_member.hpp"
 
 #include <thread>
@@ -40,11 +41,20 @@ private:
   void route(batch& outgoing);
   void receive_parcels();
   void rest();
+  [[nodiscard]] worker_times times() const;
 
   // What the worker actor is told.
   void adopt_some();
+  void start();
   void handle(const gvt_request& request);
+  void save_some();
   void report_some();
+
+  caf::actor& spawn_unit(unit_id unit);
+  /// Calls `visit(unit)` for the next few units of the net, until it has returned true for a turn's worth.
+  /// Returns false, and starts over, if none was left.
+  template <class Visitor>
+  bool visit_some(Visitor visit);
 
   actor_home home_;
   batch_inbox inbox_;
@@ -53,6 +63,9 @@ private:
   const crew& colleagues_;
   address_book& actors_;
   std::uint32_t index_;
+  std::vector<std::uint32_t> node_of_worker_;
+  /// The id of this node's first worker.
+  std::uint32_t first_colleague_;
   worker_id id_;
   /// Null but for the first worker of one of several nodes.
   peer_links* links_;
@@ -65,11 +78,13 @@ private:
   std::optional<gvt_member> gvt_;
   bool simulating_ = false;
   std::vector<batch> outgoing_;
+  std::chrono::steady_clock::time_point started_;
+  std::chrono::steady_clock::duration waited_{};
+  /// By unit; null for those that are elsewhere.
   std::vector<caf::actor> units_;
-  /// The next unit of the net to consider for adoption, and the next of `units_` to report.
-  std::uint32_t next_adopted_ = 0;
-  std::size_t next_reported_ = 0;
-  tally totals_;
+  std::uint32_t next_visited_ = 0;
+  std::vector<unit_id> newcomers_;
+  unit_returns returns_;
 };
 
 } // namespace tokenwarp

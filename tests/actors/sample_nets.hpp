@@ -13,6 +13,23 @@ inline std::string ring_net(int stations) {
   )";
 }
 
+/// Two rings, which take turns at being twenty times as busy. Each station reads its ring's `busy`.
+inline std::string rush_hour_net(int stations, int spell) {
+  return "param stations = " + std::to_string(stations) + "; param spell = " + std::to_string(spell) + R"(
+    module District(number) {
+      place queue[i < stations] = 4
+      place calm = number
+      place busy = 1 - number
+      transition serve[i < stations] {
+        take queue[i]; after exponential(rate = 1 + 19 * #busy); put queue[(i + 1) % stations]
+      }
+      transition wake { take calm; after spell; put busy }
+      transition rest { take busy; after spell; put calm }
+    }
+    instance district[d < 2] = District(number = d)
+  )";
+}
+
 /// One token: every firing waits for the one before, on another worker.
 inline constexpr auto relay_net = R"(
   place a = 1; place b; place c

@@ -98,6 +98,46 @@ TEST(threads, wait_for_a_stalled_trace_sink_and_lose_nothing) {
   EXPECT_TRUE(agree(job.sequential(), got));
 }
 
+TEST(threads, migrate_a_busy_district_only_if_allowed_and_give_the_sequential_run) {
+  test_job job{rush_hour_net(400, 30), 60, trace_level::none};
+  const observed_run wanted = job.sequential();
+  // How long a run lasts, and so whether the balancer gets to act, is up to the machine.
+  std::uint64_t migrations = 0;
+  for (int attempt = 0; attempt < 20 && migrations == 0; ++attempt) {
+    const observed_run got = on_threads(job, 2);
+    ASSERT_TRUE(agree(wanted, got));
+    migrations = got.counts.migrations;
+  }
+  EXPECT_GT(migrations, 0U);
+
+  job.settings.balances = false;
+  EXPECT_EQ(on_threads(job, 2).counts.migrations, 0U);
+}
+
+TEST(threads, resume_their_checkpoints_on_other_numbers_of_workers_without_a_gap_or_repeat) {
+  const test_job job{ring_net(300), 200};
+  std::vector<ticks> clocks;
+  const observed_run got = job.observe([&](run_observers observers) {
+    std::optional<snapshot> saved;
+    observers.wants_checkpoint = [&] { return clocks.size() < 4; };
+    observers.checkpoint = [&](const snapshot& whole) {
+      clocks.push_back(whole.clock);
+      // The run goes on after every other one.
+      if (clocks.size() % 2 == 0) {
+        saved = whole;
+        throw run_cancelled{};
+      }
+    };
+    EXPECT_THROW(run(job, 2, observers), run_cancelled);
+    const snapshot first = saved.value();
+    EXPECT_THROW(run_on_threads(job.model, job.units, job.settings, 3, observers, &first), run_cancelled);
+    return run_on_threads(job.model, job.units, job.settings, 1, observers, &*saved);
+  });
+  EXPECT_TRUE(agree(job.sequential(), got));
+  ASSERT_EQ(clocks.size(), 4U);
+  EXPECT_LT(clocks.front(), clocks.back());
+}
+
 TEST(batch_inbox, hands_every_batch_of_many_senders_to_a_sleeping_reader_in_their_order) {
   constexpr std::uint32_t senders = 4;
   constexpr std::uint32_t each = 5000;

@@ -1,1 +1,1 @@
-tokenwarp_test(engines tokenwarp_engines tokenwarp_formats tokenwarp_test_support)
+tokenwarp_test(engines tokenwarp_balance tokenwarp_formats tokenwarp_test_support)

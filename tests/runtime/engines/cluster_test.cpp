@@ -1,4 +1,6 @@
 #include "model/base/hash.hpp"
+#include "runtime/partition/placement.hpp"
+#include "tests/actors/sample_nets.hpp"
 #include "tests/runtime/engines/causality_audit.hpp"
 #include "tests/runtime/engines/observed_run.hpp"
 #include "tests/runtime/engines/simulated_cluster.hpp"
@@ -34,11 +36,18 @@ std::string replay_hint(std::uint64_t seed) {
   return "replay with TOKENWARP_TEST_SEED=" + std::to_string(seed);
 }
 
-cluster_shape draw_shape(std::uint64_t seed) {
+cluster_shape draw_shape(std::uint64_t seed, mover moves = mover::nobody) {
   constexpr std::array<optimism_limits, 4> limits{{{1, 1}, {16, 256}, {}, {1 << 16, 1 << 20}}};
   const word bits = scramble(seed);
-  return {static_cast<std::uint32_t>(1 + bits % 3), static_cast<std::uint32_t>(1 + (bits >> 8) % 3),
-          limits[(bits >> 16) % limits.size()]};
+  std::vector<std::uint32_t> workers_of_node(1 + bits % 3);
+  for (std::size_t node = 0; node < workers_of_node.size(); ++node)
+    workers_of_node[node] = static_cast<std::uint32_t>(1 + (bits >> (24 + 8 * node)) % 3);
+  return {workers_of_node, limits[(bits >> 16) % limits.size()], moves};
+}
+
+run_settings with_short_cuts(run_settings settings, std::uint64_t seed) {
+  settings.cuts = std::array{short_cuts::tuned, short_cuts::none, short_cuts::eager}[seed % 3];
+  return settings;
 }
 
 /// What the schedules have reached, to prove that the rare paths were tested.
@@ -46,12 +55,13 @@ struct coverage {
   execution_counts counts;
   std::uint64_t overtakings = 0;
   std::uint64_t repeated_waves = 0;
+  std::uint64_t restarts = 0;
+  std::uint64_t sequential_restarts = 0;
 };
 
 observed_run run_scheduled(const test_job& job, cluster_shape shape, std::uint64_t seed, coverage& reached) {
-  run_settings settings = job.settings;
-  settings.cuts = std::array{short_cuts::tuned, short_cuts::none, short_cuts::eager}[seed % 3];
-  simulated_cluster cluster{job.model, job.units, settings, shape, seed};
+  simulated_cluster cluster{job.model, job.units, with_short_cuts(job.settings, seed), std::move(shape),
+                            seed};
   observed_run seen;
   try {
     seen = job.observe([&](const run_observers& observers) { return cluster.run(observers); });
@@ -74,16 +84,68 @@ void expect_optimism_was_tested(const coverage& reached) {
   EXPECT_GT(reached.repeated_waves, 0U);
 }
 
-void check_random_nets(trace_level trace) {
+void expect_migration_was_tested(const coverage& reached) {
+  if (std::getenv("TOKENWARP_TEST_SEED") != nullptr)
+    return;
+  EXPECT_GT(reached.counts.migrations, 0U);
+  EXPECT_GT(reached.counts.forwarded, 0U);
+  EXPECT_GT(reached.counts.forwarded_antis, 0U);
+}
+
+/// Goes on from `saved` for one epoch. Returns nothing if that was given up for a newer `saved`.
+std::optional<run_outcome> run_epoch(const test_job& job, std::mt19937_64& random, run_observers observers,
+                                     std::optional<snapshot>& saved, coverage& reached) {
+  const std::optional<snapshot> start = saved;
+  const snapshot* from = start ? &*start : nullptr;
+  const run_settings settings = with_short_cuts(job.settings, random());
+  const std::uint64_t odds = std::uint64_t{1} << random() % 10;
+  observers.wants_checkpoint = [&] { return random() % odds == 0; };
+  observers.checkpoint = [&](const snapshot& whole) {
+    if (random() % 3 != 0)
+      return;
+    saved = whole;
+    throw run_cancelled{};
+  };
+  try {
+    if (start && random() % 8 == 0) {
+      ++reached.sequential_restarts;
+      return run_sequential(job.model, job.units, settings, observers, from);
+    }
+    const cluster_shape shape = draw_shape(random(), mover::chance);
+    return simulated_cluster{job.model, job.units, settings, shape, random(), from}.run(observers);
+  } catch (const run_cancelled&) {
+    ++reached.restarts;
+    return std::nullopt;
+  }
+}
+
+/// Takes checkpoints at random, and goes on from some of them on another cluster with other short cuts.
+observed_run run_in_epochs(const test_job& job, std::uint64_t seed, coverage& reached) {
+  std::mt19937_64 random{seed};
+  try {
+    return job.observe([&](const run_observers& observers) {
+      for (std::optional<snapshot> saved;;)
+        if (std::optional<run_outcome> outcome = run_epoch(job, random, observers, saved, reached))
+          return std::move(*outcome);
+    });
+  } catch (const std::logic_error& broken) {
+    return {std::nullopt, broken.what(), {}, {}};
+  }
+}
+
+coverage check_random_nets(trace_level trace, mover moves = mover::nobody) {
   coverage reached;
   for (const std::uint64_t seed : seeds(200)) {
     test_job job{random_net(seed), 30, trace};
     job.settings.seed = seed;
-    ASSERT_TRUE(agree(job.sequential(), run_scheduled(job, draw_shape(seed), seed, reached)))
+    EXPECT_TRUE(agree(job.sequential(), run_scheduled(job, draw_shape(seed, moves), seed, reached)))
         << replay_hint(seed) << '\n'
         << job.file.bytes;
+    if (testing::Test::HasFailure())
+      return reached;
   }
   expect_optimism_was_tested(reached);
+  return reached;
 }
 
 TEST(cluster, gives_the_sequential_trace_result_and_error_under_any_schedule) {
@@ -92,6 +154,63 @@ TEST(cluster, gives_the_sequential_trace_result_and_error_under_any_schedule) {
 
 TEST(cluster, gives_the_sequential_result_and_error_without_a_trace) {
   check_random_nets(trace_level::none);
+}
+
+TEST(migration, at_random_changes_no_trace_result_or_error) {
+  expect_migration_was_tested(check_random_nets(trace_level::firings, mover::chance));
+}
+
+TEST(migration, of_the_readers_of_a_changing_hub_changes_nothing) {
+  const test_job job{rush_hour_net(24, 1), 4};
+  const observed_run wanted = job.sequential();
+  coverage reached;
+  for (const std::uint64_t seed : seeds(12))
+    ASSERT_TRUE(agree(wanted, run_scheduled(job, draw_shape(seed, mover::chance), seed, reached)))
+        << replay_hint(seed);
+  expect_migration_was_tested(reached);
+}
+
+TEST(migration, by_the_balancer_spreads_a_busy_district_and_changes_nothing) {
+  const test_job job{rush_hour_net(300, 4), 8, trace_level::none};
+  const observed_run wanted = job.sequential();
+  for (const std::vector<std::uint32_t>& workers_of_node : {std::vector{2U}, std::vector{1U, 2U}}) {
+    const cluster_shape shape{workers_of_node,
+                              {1 << 12, 1 << 12},
+                              mover::balancer,
+                              place_units(job.model, job.units, workers_of_node)};
+    coverage reached;
+    EXPECT_TRUE(agree(wanted, run_scheduled(job, shape, 3, reached)));
+    EXPECT_GT(reached.counts.migrations, 50U);
+  }
+}
+
+TEST(checkpoints, resume_on_any_engine_and_cluster_without_a_gap_or_repeat) {
+  coverage reached;
+  for (const std::uint64_t seed : seeds(200)) {
+    test_job job{random_net(seed), 30};
+    job.settings.seed = seed;
+    ASSERT_TRUE(agree(job.sequential(), run_in_epochs(job, seed, reached))) << replay_hint(seed) << '\n'
+                                                                            << job.file.bytes;
+  }
+  if (std::getenv("TOKENWARP_TEST_SEED") == nullptr) {
+    EXPECT_GT(reached.restarts, 100U);
+    EXPECT_GT(reached.sequential_restarts, 0U);
+  }
+}
+
+TEST(checkpoints, of_the_sequential_engine_resume_on_a_cluster) {
+  const test_job job{rush_hour_net(100, 5), 25, trace_level::none};
+  std::optional<snapshot> saved;
+  run_observers keeper;
+  keeper.wants_checkpoint = [&] { return !saved; };
+  keeper.checkpoint = [&](const snapshot& whole) { saved = whole; };
+  const observed_run wanted = job.observe(
+      [&](const run_observers&) { return run_sequential(job.model, job.units, job.settings, keeper); });
+  ASSERT_TRUE(saved);
+  const cluster_shape shape{{2}, {}, mover::nobody, place_units(job.model, job.units, 1, 2)};
+  simulated_cluster cluster{job.model, job.units, with_short_cuts(job.settings, 1), shape, 1, &*saved};
+  EXPECT_TRUE(
+      agree(wanted, job.observe([&](const run_observers& observers) { return cluster.run(observers); })));
 }
 
 TEST(cluster, ends_the_trace_at_the_error_that_commits) {
@@ -138,7 +257,7 @@ class audit_of_a_corrupted_trace : public testing::Test {
 protected:
   void SetUp() override {
     coverage reached;
-    trace = run_scheduled(job, {2, 2, {}}, 1, reached).trace;
+    trace = run_scheduled(job, {{2, 2}}, 1, reached).trace;
     ASSERT_FALSE(violated());
   }
 

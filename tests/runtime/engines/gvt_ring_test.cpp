@@ -70,6 +70,41 @@ TEST(gvt_ring, ends_one_wave_after_gvt_is_infinite) {
   EXPECT_EQ(last.trace.size(), 1U);
 }
 
+TEST(gvt_ring, saves_once_gvt_is_past_the_hold_and_keeps_orders_back_meanwhile) {
+  gvt_ring ring{0, 1, 1};
+  ring.start();
+  ring.request_checkpoint();
+  ring.order({load_query::workers, {{unit_id{3}, worker_id{0}}}});
+  EXPECT_EQ(ring.receive(answer(0, 5)).ask->checkpoint, checkpoint_step::hold);
+  const gvt_request waiting = *ring.receive(answer(0, 5)).ask;
+  EXPECT_EQ(waiting.checkpoint, checkpoint_step::none);
+  EXPECT_TRUE(waiting.order.moves.empty());
+  const gvt_ring::step saving = ring.receive(answer(0, 6));
+  EXPECT_EQ(saving.ask->checkpoint, checkpoint_step::save);
+  EXPECT_TRUE(saving.ask->order.moves.empty());
+  EXPECT_FALSE(saving.saved);
+
+  ring.request_checkpoint();
+  const gvt_ring::step saved = ring.receive(answer(0, 7, {5}));
+  EXPECT_TRUE(saved.saved);
+  EXPECT_EQ(clocks_of(saved.trace), (std::vector<ticks>{5}));
+  EXPECT_EQ(saved.ask->order.moves.size(), 1U);
+  const gvt_ring::step surveyed = ring.receive(answer(0, 8));
+  EXPECT_TRUE(surveyed.survey);
+  EXPECT_EQ(surveyed.ask->checkpoint, checkpoint_step::hold);
+}
+
+TEST(gvt_ring, a_run_that_ends_during_a_hold_saves_nothing) {
+  gvt_ring ring{0, 1, 1};
+  ring.start();
+  ring.request_checkpoint();
+  ASSERT_EQ(ring.receive(answer(0, 5)).ask->checkpoint, checkpoint_step::hold);
+  EXPECT_EQ(ring.receive(answer(0, never)).ask->checkpoint, checkpoint_step::none);
+  const gvt_ring::step last = ring.receive(answer(0, never));
+  EXPECT_TRUE(last.ended);
+  EXPECT_FALSE(last.saved);
+}
+
 TEST(gvt_ring, a_fault_ends_the_run_only_below_gvt_and_cuts_the_trace) {
   gvt_ring ring{0, 1, 1};
   ring.start();

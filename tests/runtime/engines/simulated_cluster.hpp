@@ -57,7 +57,6 @@ public:
 
   /// Of all workers so far.
   [[nodiscard]] execution_counts counts() const;
-  [[nodiscard]] std::uint64_t steps() const { return now_; }
 
   /// Batches that overtook an earlier one, and waves that found batches in flight.
   [[nodiscard]] std::uint64_t overtakings() const { return overtakings_; }
@@ -75,6 +74,7 @@ private:
     bool awake = true;
     std::uint64_t stalled_until = 0;
     std::uint64_t latest_batch_due = 0;
+    std::uint64_t busy_steps = 0;
   };
 
   std::uint64_t draw_below(std::uint64_t bound) { return random_() % bound; }

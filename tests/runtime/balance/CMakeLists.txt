@@ -1,0 +1,1 @@
+tokenwarp_test(balance tokenwarp_balance tokenwarp_formats)
