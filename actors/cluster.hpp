@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/cluster/job.hpp"
+#include "runtime/transport/job.hpp"
 
 #include <chrono>
 #include <functional>
