@@ -18,7 +18,8 @@ constexpr const char* previous_name = "checkpoint.previous";
 constexpr std::array saved_counts = {
     &execution_counts::processed,  &execution_counts::rolled_back,   &execution_counts::rollbacks,
     &execution_counts::messages,   &execution_counts::anti_messages, &execution_counts::gvt_rounds,
-    &execution_counts::migrations, &execution_counts::forwarded,     &execution_counts::forwarded_antis};
+    &execution_counts::migrations, &execution_counts::forwarded,     &execution_counts::forwarded_antis,
+    &execution_counts::recoveries, &execution_counts::checkpoints};
 
 void write_texts(byte_writer& out, const std::vector<std::string>& texts) {
   out.number(texts.size());

@@ -33,7 +33,8 @@ struct host_and_port {
 std::string to_text(const host_and_port& where);
 std::optional<host_and_port> parse_address(std::string_view text);
 
-/// The numeric address of a host, IPv4 if it has one. Empty if the name is not known, or not yet. May block.
+/// The numeric address of a host; a name stands for IPv4. Empty if the name is not known, or not yet. May
+/// block.
 std::optional<std::string> resolve_host(const std::string& host);
 
 bool is_loopback(std::string_view numeric_host);

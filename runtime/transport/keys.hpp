@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <filesystem>
 #include <string>
@@ -8,6 +9,10 @@
 namespace tokenwarp {
 
 enum class key_role : std::uint8_t { coordinator, node, client };
+
+inline constexpr std::array every_key_role = {key_role::coordinator, key_role::node, key_role::client};
+
+std::string name_of(key_role role);
 
 /// The CURVE keys that one process needs, each as 40 characters of Z85.
 struct key_ring {

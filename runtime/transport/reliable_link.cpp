@@ -64,7 +64,7 @@ std::optional<std::string> reliable_link::receive(frame incoming, link_time now)
 
   oversized_ = oversized_ || partial_message_.size() + incoming.payload.size() > limits_.message_bytes;
   if (oversized_)
-    partial_message_ = {};
+    std::string{}.swap(partial_message_);
   else if (partial_message_.empty())
     partial_message_ = std::move(incoming.payload);
   else

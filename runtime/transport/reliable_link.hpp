@@ -15,6 +15,8 @@ struct link_limits {
   /// Pieces that may be under way without an acknowledgement.
   std::size_t window_pieces = 128;
   std::size_t message_bytes = std::size_t{1} << 31;
+  /// For the unfinished messages of all the peers from which a switchboard has had no whole one yet.
+  std::size_t stranger_bytes = std::size_t{1} << 29;
   std::chrono::milliseconds heartbeat{250};
   /// Doubles with each resend that brings no acknowledgement, up to eight times this.
   std::chrono::milliseconds resend_after{1000};
@@ -44,6 +46,12 @@ public:
 
   /// How long nothing has come. Time in which this end was stalled or suspended itself does not count.
   [[nodiscard]] link_time::duration silence() const { return silence_; }
+
+  /// Held of the message that is arriving.
+  [[nodiscard]] std::size_t unfinished_bytes() const { return partial_message_.size(); }
+
+  /// The message that is arriving is over the limit, and will not be delivered.
+  [[nodiscard]] bool is_skipping() const { return oversized_; }
 
 private:
   void drop_acknowledged(std::uint64_t sequence, link_time now);

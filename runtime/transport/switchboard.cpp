@@ -1,13 +1,18 @@
 #include "runtime/transport/switchboard.hpp"
 
 #include "model/base/errors.hpp"
+#include "runtime/logging/log_throttle.hpp"
+#include "runtime/transport/socket_factory.hpp"
 #include "runtime/transport/wire.hpp"
 
-#include <zmq.hpp>
+#include <fmt/core.h>
 
+#include <algorithm>
+#include <cassert>
 #include <cerrno>
 #include <map>
 #include <random>
+#include <utility>
 
 namespace tokenwarp {
 namespace {
@@ -16,8 +21,15 @@ using namespace std::chrono_literals;
 
 constexpr std::string_view tcp_prefix = "tcp://";
 constexpr std::size_t max_peers = 4096;
-/// Per connection. Above a link's window, so that only resends to a stalled reader fill a queue.
-constexpr int queue_frames = 256;
+constexpr auto stranger_patience = 60s;
+constexpr auto upkeep_interval = 100ms;
+/// A fresh connection looks the name up again, and escapes TCP's long back-off after a partition.
+constexpr auto redial_after = 4s;
+
+/// The receiver of a frame that asks who listens. The answer is a frame without a piece.
+constexpr incarnation anyone{};
+/// As the payload of a frame without a piece: its sender has dropped the link.
+constexpr std::string_view dismissal = "forgotten";
 
 link_time now() {
   return std::chrono::steady_clock::now();
@@ -25,17 +37,21 @@ link_time now() {
 
 incarnation draw_incarnation() {
   std::random_device entropy;
-  return incarnation{std::uint64_t{entropy()} << 32 | entropy()};
+  return incarnation{std::uint64_t{entropy()} << 32 | entropy() | 1};
 }
 
-zmq::socket_t open_socket(zmq::context_t& context, zmq::socket_type type) {
-  zmq::socket_t socket{context, type};
-  // What must arrive has been acknowledged before anyone closes.
-  socket.set(zmq::sockopt::linger, 0);
-  socket.set(zmq::sockopt::maxmsgsize, static_cast<std::int64_t>(max_frame_bytes));
-  socket.set(zmq::sockopt::sndhwm, queue_frames);
-  socket.set(zmq::sockopt::rcvhwm, queue_frames);
-  return socket;
+host_and_port checked_address(std::string_view text) {
+  if (std::optional<host_and_port> where = parse_address(text))
+    return std::move(*where);
+  throw model_error(fmt::format("`{}` is not an address; expected HOST:PORT, such as 127.0.0.1:7400", text));
+}
+
+std::string to_zmq(const host_and_port& where) {
+  return std::string{tcp_prefix} + to_text(where);
+}
+
+std::string bare_frame(incarnation sender, incarnation receiver, std::string_view payload = {}) {
+  return encode(frame{.sender = sender, .receiver = receiver, .payload = std::string{payload}});
 }
 
 /// False if the queue is full or the connection is gone. The link offers the frame again later.
@@ -61,43 +77,119 @@ bool receive_part(zmq::socket_t& socket, zmq::message_t& part) {
 
 } // namespace
 
-network::network() : context_(std::make_unique<zmq::context_t>()) {}
+network::network(std::optional<key_ring> keys)
+    : factory_(std::make_unique<socket_factory>(std::move(keys))) {}
 
 network::~network() = default;
 
 class switchboard::sockets_and_links {
 public:
-  sockets_and_links(zmq::context_t& context, link_limits limits) : context_(context), limits_(limits) {}
+  sockets_and_links(socket_factory& factory, link_limits limits) : factory_(factory), limits_(limits) {}
 
-  endpoint listen() {
-    router_ = open_socket(context_, zmq::socket_type::router);
-    // By default a full queue drops frames without a word.
-    router_.set(zmq::sockopt::router_mandatory, true);
-    router_.bind("tcp://127.0.0.1:*");
-    return {router_.get(zmq::sockopt::last_endpoint).substr(tcp_prefix.size()), self_};
+  endpoint listen(host_and_port where) {
+    assert(!call_ && !socket_);
+    const std::optional<std::string> host = resolve_host(where.host);
+    if (!host)
+      throw run_error(fmt::format("cannot listen on {}: the host's name is not known", to_text(where)));
+    if (!is_loopback(*host) && !factory_.has_keys())
+      throw model_error(
+          fmt::format("refusing to listen on {} without keys, since anyone who reaches it could "
+                      "use the cluster; run `tokenwarp keygen DIR`, then add `--keys DIR` to "
+                      "the coordinator, every node and every client",
+                      to_text(where)));
+    where.host = *host;
+    socket_ = factory_.listener(where);
+    events_.emplace(factory_.context(), socket_);
+    socket_.bind(to_zmq(where));
+    listens_ = true;
+    return {socket_.get(zmq::sockopt::last_endpoint).substr(tcp_prefix.size()), self_};
   }
 
-  void connect(const endpoint& where) {
-    zmq::socket_t dealer = open_socket(context_, zmq::socket_type::dealer);
-    dealer.connect(std::string{tcp_prefix} + where.address);
-    admit(where.id).dealer = std::move(dealer);
+  void connect(const host_and_port& where, incarnation id) {
+    assert(!call_);
+    zmq::socket_t dealer = factory_.caller(where, key_role::node);
+    dealer.connect(to_zmq(where));
+    peer& callee = admit(id);
+    callee.dealer = std::move(dealer);
+    callee.is_stranger = false;
+  }
+
+  void dial(host_and_port where) {
+    assert(!socket_ && peers_.empty());
+    call_.emplace().where = std::move(where);
+    redial();
+  }
+
+  std::optional<incarnation> new_contact() {
+    if (!call_ || !std::exchange(call_->is_news, false) || peers_.empty())
+      return std::nullopt;
+    return peers_.begin()->first;
+  }
+
+  [[nodiscard]] bool was_turned_away() const { return call_ && call_->was_turned_away; }
+
+  [[nodiscard]] std::string why_unanswered() const {
+    const std::string address = to_text(call_.value().where);
+    if (call_->was_turned_away)
+      return address +
+             (factory_.has_keys()
+                  ? " refused the connection; the key may be the cause: --keys must name files from "
+                    "the same `tokenwarp keygen` as the coordinator's"
+                  : " refused the connection; a missing key may be the cause: add `--keys DIR`");
+    if (call_->is_connected)
+      return address +
+             " is connected but does not answer; it may be stalled, or another version of tokenwarp";
+    return "no answer from " + address + "; check that a coordinator listens there, and that the keys match";
+  }
+
+  void forget(incarnation id) {
+    if (call_) {
+      if (peers_.contains(id))
+        start_over();
+      return;
+    }
+    peers_.erase(id);
+    if (forgotten_.size() == max_peers)
+      forgotten_.pop_front();
+    forgotten_.push_back(id);
+  }
+
+  [[nodiscard]] std::vector<incarnation> peers() const {
+    std::vector<incarnation> ids;
+    ids.reserve(peers_.size());
+    for (const auto& [id, each] : peers_)
+      ids.push_back(id);
+    return ids;
+  }
+
+  [[nodiscard]] bool may_be_node(incarnation id) const {
+    return peers_.contains(id) && peers_.at(id).may_be_node;
   }
 
   void send(incarnation id, const message& content) {
-    peer& to = peers_.at(id);
-    to.link.send(encode(content));
-    flush(to, now());
+    const auto to = peers_.find(id);
+    if (to == peers_.end())
+      return;
+    to->second.link.send(encode(content));
+    flush(to->second, now());
   }
 
   void flush() {
     const link_time time = now();
     for (auto& [id, each] : peers_)
       flush(each, time);
+    if (time < upkeep_at_)
+      return;
+    upkeep_at_ = time + upkeep_interval;
+    if (call_)
+      tend_call(time);
+    else if (listens_)
+      tend_listener();
   }
 
   std::optional<delivery> receive() {
-    if (router_)
-      return receive(router_);
+    if (socket_)
+      return receive(socket_);
     for (auto& [id, each] : peers_)
       if (auto next = receive(each.dealer))
         return next;
@@ -108,30 +200,47 @@ public:
     watched_.clear();
     if (descriptor >= 0)
       watched_.push_back({nullptr, descriptor, ZMQ_POLLIN, 0});
-    if (router_)
-      watched_.push_back({router_.handle(), 0, ZMQ_POLLIN, 0});
+    if (socket_)
+      watched_.push_back({socket_.handle(), 0, ZMQ_POLLIN, 0});
     timeout = std::min(timeout, limits_.heartbeat);
     for (auto& [id, each] : peers_) {
-      if (!router_)
+      if (!socket_)
         watched_.push_back({each.dealer.handle(), 0, ZMQ_POLLIN, 0});
       // A ROUTER cannot tell when one particular peer has room again.
-      if (each.refused)
+      if (each.refused && each.link.silence() < limits_.resend_after)
         timeout = std::min(timeout, 5ms);
     }
     if (zmq_poll(watched_.data(), static_cast<int>(watched_.size()), timeout.count()) < 0 && errno != EINTR)
       throw run_error(std::string{"cannot wait for peers: "} + zmq_strerror(errno));
   }
 
-  [[nodiscard]] const reliable_link& link_to(incarnation id) const { return peers_.at(id).link; }
+  [[nodiscard]] const reliable_link* link_to(incarnation id) const {
+    const auto known = peers_.find(id);
+    return known == peers_.end() ? nullptr : &known->second.link;
+  }
+
   [[nodiscard]] std::uint64_t rejected() const { return rejected_; }
 
 private:
   struct peer {
     reliable_link link;
-    /// Without one, frames go back along the `route` by which the peer's latest came.
+    /// Without one, frames go out by the switchboard's own socket: if that listens, along the `route` by
+    /// which the peer's latest came.
     zmq::socket_t dealer{};
     std::string route{};
     bool refused = false;
+    /// It came unasked, and has not yet sent a whole message.
+    bool is_stranger = true;
+    bool may_be_node = true;
+  };
+
+  /// Of a switchboard that dials. Whoever answered is its only peer.
+  struct call {
+    host_and_port where;
+    link_time dialled_at;
+    bool is_news = false;
+    bool is_connected = false;
+    bool was_turned_away = false;
   };
 
   peer& admit(incarnation id) {
@@ -144,74 +253,232 @@ private:
     to.refused = !to.link.flush(time, [this, &to](const frame& outgoing) {
       if (to.dealer)
         return send_part(to.dealer, encode(outgoing));
-      return send_part(router_, to.route, ZMQ_SNDMORE) && send_part(router_, encode(outgoing));
+      return (!listens_ || send_part(socket_, to.route, ZMQ_SNDMORE)) && send_part(socket_, encode(outgoing));
     });
+  }
+
+  void redial() {
+    events_.reset();
+    socket_ = factory_.caller(call_->where, key_role::coordinator);
+    events_.emplace(factory_.context(), socket_);
+    socket_.connect(to_zmq(call_->where));
+    call_->dialled_at = now();
+    send_part(socket_, bare_frame(self_, anyone));
+  }
+
+  /// As a new incarnation, so that nothing of the old link can be taken for part of the next.
+  void start_over() {
+    peers_.clear();
+    self_ = draw_incarnation();
+    redial();
+  }
+
+  void tend_call(link_time time) {
+    using enum socket_events::event;
+    while (const std::optional<socket_events::event> next = events_->next()) {
+      call_->is_connected = next == handshake_done;
+      if (next != disconnected)
+        call_->was_turned_away = next != handshake_done;
+    }
+    const bool is_silent = peers_.empty() || peers_.begin()->second.link.silence() > redial_after;
+    // A connection that was turned away is not made again by itself.
+    if (is_silent && time - call_->dialled_at > redial_after)
+      redial();
+    else if (peers_.empty())
+      send_part(socket_, bare_frame(self_, anyone));
+  }
+
+  void tend_listener() {
+    using enum socket_events::event;
+    while (const std::optional<socket_events::event> next = events_->next()) {
+      if (next == handshake_failed)
+        handshake_warnings_.warn("a connection failed in its handshake: other keys, or another protocol");
+      else if (next == disconnected)
+        log_debug("a connection ended: its peer left, or sent a frame over the size limit");
+    }
+    for (const incarnation id : peers())
+      if (const peer& each = peers_.at(id); each.is_stranger && each.link.silence() > stranger_patience)
+        forget(id);
+  }
+
+  void reject(std::string_view what) {
+    ++rejected_;
+    frame_warnings_.warn(fmt::format("rejected {}", what));
   }
 
   std::optional<delivery> receive(zmq::socket_t& socket) {
     zmq::message_t route;
     zmq::message_t body;
-    while (receive_part(socket, router_ ? route : body)) {
-      if (router_)
+    while (receive_part(socket, listens_ ? route : body)) {
+      if (listens_)
         receive_part(socket, body);
       const bool whole = !body.more();
       while (body.more() && receive_part(socket, body)) {
       }
       std::optional<frame> incoming = whole ? decode_frame(body.to_string_view()) : std::nullopt;
-      if (!incoming || !accepts(*incoming))
-        ++rejected_;
-      else if (auto next = take(std::move(*incoming), route.to_string_view()))
+      if (!incoming) {
+        reject(fmt::format("a frame that is malformed, or not of protocol version {}", protocol_version));
+        continue;
+      }
+      peer* sender = listens_ ? caller_of(*incoming, route.to_string_view(), body) : callee_of(*incoming);
+      if (auto next = sender ? take(*sender, std::move(*incoming)) : std::nullopt)
         return next;
     }
     return std::nullopt;
   }
 
-  [[nodiscard]] bool accepts(const frame& incoming) const {
-    return incoming.receiver == self_ &&
-           (peers_.contains(incoming.sender) || (router_ && peers_.size() < max_peers));
+  /// Whose link a frame that came to a listener belongs to, if anyone's.
+  peer* caller_of(const frame& incoming, std::string_view route, zmq::message_t& body) {
+    const auto answer = [&](std::string_view payload) {
+      if (send_part(socket_, route, ZMQ_SNDMORE))
+        send_part(socket_, bare_frame(self_, incoming.sender, payload));
+      return nullptr;
+    };
+    if (incoming.receiver != self_) {
+      // The peers of an earlier incarnation learn from the answer that it is gone.
+      rejected_ += incoming.receiver == anyone ? 0 : 1;
+      return answer({});
+    }
+    auto known = peers_.find(incoming.sender);
+    if (known == peers_.end()) {
+      if (incoming.acknowledged > 0 || std::ranges::find(forgotten_, incoming.sender) != forgotten_.end())
+        return answer(dismissal);
+      if (peers_.size() >= max_peers) {
+        reject("a new peer: there are too many");
+        return nullptr;
+      }
+      admit(incoming.sender).may_be_node = factory_.is_from_node(body);
+      known = peers_.find(incoming.sender);
+    }
+    peer& sender = known->second;
+    if (sender.route != route) {
+      if (sender.may_be_node != factory_.is_from_node(body)) {
+        reject("a frame whose sender has changed its key");
+        return nullptr;
+      }
+      sender.route = route;
+    }
+    if (sender.is_stranger && strangers_bytes() + incoming.payload.size() > limits_.stranger_bytes) {
+      reject("a new peer: its first message is too large");
+      forget(incoming.sender);
+      return nullptr;
+    }
+    return &sender;
   }
 
-  std::optional<delivery> take(frame incoming, std::string_view route) {
+  /// The same for a frame that came back over a connection of its own.
+  peer* callee_of(const frame& incoming) {
+    const auto known = peers_.find(incoming.sender);
+    const bool is_dismissal = incoming.sequence == 0 && incoming.payload == dismissal;
+    if (incoming.receiver == self_ && known != peers_.end() && !is_dismissal)
+      return &known->second;
+    if (!call_ || incoming.receiver != self_) {
+      ++rejected_;
+    } else if (peers_.empty() && !is_dismissal) {
+      admit(incoming.sender);
+      call_->is_news = true;
+      call_->was_turned_away = false;
+    } else {
+      start_over();
+    }
+    return nullptr;
+  }
+
+  [[nodiscard]] std::size_t strangers_bytes() const {
+    std::size_t bytes = 0;
+    for (const auto& [id, each] : peers_)
+      bytes += each.is_stranger ? each.link.unfinished_bytes() : 0;
+    return bytes;
+  }
+
+  std::optional<delivery> take(peer& sender, frame incoming) {
     const incarnation from = incoming.sender;
-    peer& sender = admit(from);
-    sender.route = route;
+    const bool was_skipping = sender.link.is_skipping();
     const std::optional<std::string> bytes = sender.link.receive(std::move(incoming), now());
+    if (!was_skipping && sender.link.is_skipping())
+      reject("a message that is over the size limit");
     if (!bytes)
       return std::nullopt;
-    if (std::optional<message> content = decode_message(*bytes))
-      return delivery{from, std::move(*content)};
-    ++rejected_;
-    return std::nullopt;
+    std::optional<message> content = decode_message(*bytes);
+    if (!content) {
+      reject("a malformed message");
+      return std::nullopt;
+    }
+    sender.is_stranger = false;
+    return delivery{from, std::move(*content)};
   }
 
-  zmq::context_t& context_;
+  socket_factory& factory_;
   link_limits limits_;
   incarnation self_ = draw_incarnation();
-  zmq::socket_t router_;
+  /// The one that listens or dials, if it does either.
+  zmq::socket_t socket_;
+  std::optional<socket_events> events_;
+  bool listens_ = false;
+  std::optional<call> call_;
   std::map<incarnation, peer> peers_;
+  std::deque<incarnation> forgotten_;
+  link_time upkeep_at_;
   std::vector<zmq_pollitem_t> watched_;
   std::uint64_t rejected_ = 0;
+  log_throttle frame_warnings_;
+  log_throttle handshake_warnings_;
 };
 
 switchboard::switchboard(network& sockets, link_limits limits)
-    : state_(std::make_unique<sockets_and_links>(*sockets.context_, limits)) {}
+    : state_(std::make_unique<sockets_and_links>(*sockets.factory_, limits)) {}
 
 switchboard::~switchboard() = default;
 
-endpoint switchboard::listen() {
+endpoint switchboard::listen(std::string_view address) {
   try {
-    return state_->listen();
+    return state_->listen(checked_address(address));
   } catch (const zmq::error_t& error) {
-    throw run_error(std::string{"cannot listen on the loopback interface: "} + error.what());
+    throw run_error(fmt::format("cannot listen on {}: {}", address, error.what()));
   }
 }
 
 void switchboard::connect(const endpoint& peer) {
+  const std::optional<host_and_port> where = parse_address(peer.address);
+  if (!where)
+    throw run_error("cannot connect to " + peer.address + ": it is not HOST:PORT");
   try {
-    state_->connect(peer);
+    state_->connect(*where, peer.id);
   } catch (const zmq::error_t& error) {
     throw run_error("cannot connect to " + peer.address + ": " + error.what());
   }
+}
+
+void switchboard::dial(std::string_view address) {
+  try {
+    state_->dial(checked_address(address));
+  } catch (const zmq::error_t& error) {
+    throw run_error(fmt::format("cannot connect to {}: {}", address, error.what()));
+  }
+}
+
+std::optional<incarnation> switchboard::new_contact() {
+  return state_->new_contact();
+}
+
+bool switchboard::was_turned_away() const {
+  return state_->was_turned_away();
+}
+
+std::string switchboard::why_unanswered() const {
+  return state_->why_unanswered();
+}
+
+void switchboard::forget(incarnation peer) {
+  state_->forget(peer);
+}
+
+std::vector<incarnation> switchboard::peers() const {
+  return state_->peers();
+}
+
+bool switchboard::may_be_node(incarnation peer) const {
+  return state_->may_be_node(peer);
 }
 
 void switchboard::send(incarnation peer, const message& content) {
@@ -231,11 +498,13 @@ void switchboard::wait(std::chrono::milliseconds timeout, int descriptor) {
 }
 
 std::size_t switchboard::backlog_bytes(incarnation peer) const {
-  return state_->link_to(peer).backlog_bytes();
+  const reliable_link* link = state_->link_to(peer);
+  return link ? link->backlog_bytes() : 0;
 }
 
 link_time::duration switchboard::silence(incarnation peer) const {
-  return state_->link_to(peer).silence();
+  const reliable_link* link = state_->link_to(peer);
+  return link ? link->silence() : link_time::duration::max();
 }
 
 std::uint64_t switchboard::rejected() const {

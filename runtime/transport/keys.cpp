@@ -1,0 +1,134 @@
+#include "runtime/transport/keys.hpp"
+
+#include "model/base/errors.hpp"
+
+#include <fmt/core.h>
+#include <zmq.h>
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <fstream>
+#include <iomanip>
+
+namespace tokenwarp {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::size_t key_characters = 40;
+using key_text = std::array<char, key_characters + 1>;
+
+std::string secret_file(key_role role) {
+  return name_of(role) + ".secret";
+}
+
+std::string public_file(key_role role) {
+  return name_of(role) + ".public";
+}
+
+void write_key(const fs::path& path, key_text key, std::vector<fs::path>& written) {
+  key.back() = '\n';
+  const int file = ::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+  if (file >= 0)
+    written.push_back(path);
+  const bool is_written =
+      file >= 0 && ::write(file, key.data(), key.size()) == std::ssize(key) && ::fsync(file) == 0;
+  const int error = errno;
+  if (file >= 0)
+    ::close(file);
+  if (!is_written && error == EEXIST)
+    throw model_error(path.string() + " exists, and keys are never overwritten; name a new folder");
+  if (!is_written)
+    throw model_error(
+        fmt::format("{}: cannot write: {}", path.string(), std::generic_category().message(error)));
+}
+
+std::string read_key(const fs::path& folder, const std::string& file, key_role reader) {
+  const fs::path path = folder / file;
+  std::ifstream in{path};
+  if (!in) {
+    const std::string reason = std::generic_category().message(errno);
+    std::string needed;
+    for (const std::string& name : key_files_of(reader))
+      needed.append(needed.empty() ? "" : ", ").append(name);
+    throw model_error(fmt::format("{}: cannot read: {}; a {} needs these files of `tokenwarp keygen`: {}",
+                                  path.string(), reason, name_of(reader), needed));
+  }
+  std::string key;
+  in >> std::setw(key_characters + 1) >> key;
+  std::array<std::uint8_t, 32> decoded{};
+  // zmq_z85_decode looks characters up in a table, and not every release checks their range.
+  const auto is_visible = [](char each) { return each > ' ' && each <= '~'; };
+  if (key.size() != key_characters || !std::all_of(key.begin(), key.end(), is_visible) ||
+      zmq_z85_decode(decoded.data(), key.c_str()) == nullptr)
+    throw model_error(path.string() + " is not a key that `tokenwarp keygen` wrote; copy it again");
+  return key;
+}
+
+void require_curve() {
+  if (zmq_has("curve") == 0)
+    throw model_error("keys need a ZeroMQ library that was built with CURVE");
+}
+
+} // namespace
+
+std::string name_of(key_role role) {
+  constexpr std::array names = {"coordinator", "node", "client"};
+  return names[static_cast<std::size_t>(role)];
+}
+
+void generate_keys(const fs::path& folder) {
+  require_curve();
+  std::error_code error;
+  if (fs::create_directories(folder, error))
+    fs::permissions(folder, fs::perms::owner_all, error);
+  if (error)
+    throw model_error(fmt::format("{}: cannot use it as a folder: {}", folder.string(), error.message()));
+  std::vector<fs::path> written;
+  try {
+    for (const key_role role : every_key_role) {
+      key_text public_key{};
+      key_text secret_key{};
+      if (zmq_curve_keypair(public_key.data(), secret_key.data()) != 0)
+        throw model_error(std::string{"cannot make a key: "} + zmq_strerror(errno));
+      write_key(folder / secret_file(role), secret_key, written);
+      write_key(folder / public_file(role), public_key, written);
+    }
+  } catch (const model_error&) {
+    // Half a set would not match the keys that are there.
+    for (const fs::path& path : written)
+      fs::remove(path, error);
+    throw;
+  }
+}
+
+std::vector<std::string> key_files_of(key_role role) {
+  if (role == key_role::coordinator)
+    return {secret_file(role), public_file(key_role::node), public_file(key_role::client)};
+  return {secret_file(role), public_file(key_role::coordinator)};
+}
+
+key_ring load_keys(const fs::path& folder, key_role role) {
+  require_curve();
+  key_ring keys;
+  keys.secret_key = read_key(folder, secret_file(role), role);
+  key_text derived{};
+  if (zmq_curve_public(derived.data(), keys.secret_key.c_str()) != 0)
+    throw model_error(std::string{"cannot derive a public key: "} + zmq_strerror(errno));
+  keys.public_key = derived.data();
+  if (role == key_role::coordinator) {
+    keys.coordinator_key = keys.public_key;
+    for (const key_role caller : {key_role::node, key_role::client})
+      keys.admitted.push_back({read_key(folder, public_file(caller), role), caller});
+    return keys;
+  }
+  keys.coordinator_key = read_key(folder, public_file(key_role::coordinator), role);
+  if (role == key_role::node)
+    keys.admitted.push_back({keys.public_key, role});
+  return keys;
+}
+
+} // namespace tokenwarp
