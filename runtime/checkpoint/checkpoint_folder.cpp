@@ -2,8 +2,6 @@
 
 #include "runtime/checkpoint/snapshot_bytes.hpp"
 
-#include <array>
-
 namespace tokenwarp {
 namespace {
 
@@ -13,13 +11,6 @@ namespace fs = std::filesystem;
 constexpr file_kind checkpoint_kind{"checkpoint", 1};
 constexpr const char* newest_name = "checkpoint";
 constexpr const char* previous_name = "checkpoint.previous";
-
-/// More may be appended within a version: they are no part of a result.
-constexpr std::array saved_counts = {
-    &execution_counts::processed,  &execution_counts::rolled_back,   &execution_counts::rollbacks,
-    &execution_counts::messages,   &execution_counts::anti_messages, &execution_counts::gvt_rounds,
-    &execution_counts::migrations, &execution_counts::forwarded,     &execution_counts::forwarded_antis,
-    &execution_counts::recoveries, &execution_counts::checkpoints};
 
 void write_texts(byte_writer& out, const std::vector<std::string>& texts) {
   out.number(texts.size());
@@ -54,28 +45,6 @@ run_fingerprint read_fingerprint(byte_reader& in) {
           .max_instant_firings = static_cast<std::uint32_t>(in.number())};
 }
 
-void write_so_far(byte_writer& out, const run_so_far& so_far) {
-  out.number(static_cast<word>(so_far.horizon));
-  out.number(so_far.trace_length);
-  out.number(so_far.recoveries);
-  out.number(std::bit_cast<word>(so_far.simulate_seconds));
-  out.number(saved_counts.size());
-  for (const auto count : saved_counts)
-    out.number(so_far.counts.*count);
-}
-
-run_so_far read_so_far(byte_reader& in) {
-  run_so_far so_far;
-  so_far.horizon = static_cast<ticks>(in.number());
-  so_far.trace_length = in.number();
-  so_far.recoveries = in.number();
-  so_far.simulate_seconds = std::bit_cast<double>(in.number());
-  const std::vector<word> counts = in.words();
-  for (std::size_t i = 0; i < std::min(counts.size(), saved_counts.size()); ++i)
-    so_far.counts.*saved_counts[i] = counts[i];
-  return so_far;
-}
-
 /// Throws `damaged_file` if an older one may do, else `model_error`.
 saved_run read_checkpoint(const fs::path& path, const run_fingerprint& wanted) {
   std::string content;
@@ -92,7 +61,7 @@ saved_run read_checkpoint(const fs::path& path, const run_fingerprint& wanted) {
       throw model_error(path.string() + " was made " + *difference +
                         "; resume with the same model and flags, or start afresh in another folder");
     saved_run saved;
-    saved.so_far = read_so_far(in);
+    saved.so_far = {.horizon = static_cast<ticks>(in.number()), .trace_length = in.number()};
     saved.state = snapshot_from_bytes(in.rest());
     return saved;
   } catch (const run_error& error) {
@@ -137,7 +106,8 @@ std::optional<saved_run> checkpoint_folder::load() {
 void checkpoint_folder::save(const snapshot& state, const run_so_far& so_far) {
   byte_writer out;
   write_fingerprint(out, run_);
-  write_so_far(out, so_far);
+  out.number(static_cast<word>(so_far.horizon));
+  out.number(so_far.trace_length);
   write_snapshot(out, state);
   std::error_code shows_when_writing;
   fs::create_directories(folder_, shows_when_writing);

@@ -2,7 +2,7 @@
 
 #include "runtime/checkpoint/fingerprint.hpp"
 #include "runtime/checkpoint/sealed_file.hpp"
-#include "runtime/engines/engine.hpp"
+#include "runtime/kernel/snapshot.hpp"
 
 namespace tokenwarp {
 
@@ -10,11 +10,8 @@ namespace tokenwarp {
 struct run_so_far {
   /// Where it was heading.
   ticks horizon = 0;
-  /// The length of its trace up to the snapshot's clock, in whatever its writer counts. 0 without a trace.
+  /// The length of its trace up to the snapshot's clock, in bytes. 0 without a trace.
   std::uint64_t trace_length = 0;
-  execution_counts counts;
-  std::uint64_t recoveries = 0;
-  double simulate_seconds = 0;
 };
 
 struct saved_run {
