@@ -5,7 +5,7 @@
 #include "actors/worker.hpp"
 #include "model/base/errors.hpp"
 #include "runtime/engines/timewarp/gvt_output.hpp"
-#include "runtime/kernel/code/compiled_net.hpp"
+#include "runtime/kernel/compiled_from.hpp"
 #include "runtime/partition/placement.hpp"
 
 #include <caf/actor_system_config.hpp>
@@ -81,7 +81,7 @@ public:
                                                                 &actors, setup.links);
     if (setup.node == 0 && setup.settings.balances && (nodes > 1 || workers_here > 1))
       actors.balancer = workers.front()->home().spawn<load_balancer_actor>(
-          load_balancer{*setup.code->model, *setup.code->units, setup.owners, setup.workers_of_node},
+          load_balancer{model_of(*setup.code), units_of(*setup.code), setup.owners, setup.workers_of_node},
           &actors);
   }
 
@@ -166,7 +166,7 @@ std::uint32_t node::unit_count() const {
   std::optional<std::uint32_t>& count = parts_->news.unit_count;
   if (!count) {
     const std::vector<std::uint32_t> nodes = nodes_of_workers(setup.workers_of_node);
-    count = std::ranges::count(std::span{owners()}.first(setup.code->units->active_count), setup.node,
+    count = std::ranges::count(std::span{owners()}.first(units_of(*setup.code).active_count), setup.node,
                                [&](worker_id owner) { return nodes.at(index_of(owner)); });
   }
   return *count;
