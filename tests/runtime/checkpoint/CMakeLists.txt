@@ -1,0 +1,1 @@
+tokenwarp_test(checkpoint tokenwarp_checkpoint)
