@@ -1,6 +1,8 @@
 tokenwarp_library(cli_system system tokenwarp_base)
 tokenwarp_library(cli_reports reports tokenwarp_cli_system tokenwarp_engines)
-tokenwarp_library(cli_commands commands tokenwarp_cli_reports tokenwarp_formats tokenwarp_actors)
+tokenwarp_library(cli_settings settings tokenwarp_cli_system tokenwarp_transport)
+target_link_libraries(tokenwarp_cli_settings PRIVATE tomlplusplus::tomlplusplus)
+tokenwarp_library(cli_commands commands tokenwarp_cli_reports tokenwarp_cli_settings tokenwarp_formats tokenwarp_actors)
 
 add_executable(tokenwarp main.cpp arguments.cpp)
 target_link_libraries(tokenwarp PRIVATE tokenwarp_cli_commands CLI11::CLI11)

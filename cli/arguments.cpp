@@ -1,6 +1,7 @@
 // The only file that sees CLI11, which is slow to compile.
 #include "cli/arguments.hpp"
 
+#include "cli/settings/values.hpp"
 #include "model/base/errors.hpp"
 
 #include <CLI/App.hpp>
@@ -8,13 +9,9 @@
 #include <CLI/Formatter.hpp>
 #include <fmt/core.h>
 
-#include <charconv>
-#include <cmath>
-
 namespace tokenwarp::cli {
 namespace {
 
-constexpr std::uint32_t most_workers = 1024;
 constexpr std::uint32_t most_nodes = 256;
 
 constexpr const char* program_examples = R"(Examples:
@@ -37,31 +34,19 @@ constexpr const char* check_examples = R"(Examples:
   tokenwarp check examples/shared-resource.tw
   tokenwarp check bench/models/mesh.tw --set side=10 --json)";
 
-// CLI11's own conversions take "-1" for a large unsigned number, "010" for 8 and "nan" for a time.
-template <class Number>
-std::optional<Number> to_number(std::string_view text) {
-  Number number{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  return error == std::errc{} && end == text.data() + text.size() ? std::optional(number) : std::nullopt;
-}
+constexpr const char* daemon_notes =
+    R"(Each flag can also be a variable (TOKENWARP_LOG_FORMAT) or a key in the file of
+--config (log-format), in that order of precedence. config/cluster.toml is a sample.
 
-/// Also takes "1e6".
-template <class Whole>
-Whole to_whole(const std::string& text, Whole least, Whole most = std::numeric_limits<Whole>::max()) {
-  std::optional<std::uint64_t> whole = to_number<std::uint64_t>(text);
-  const double real = to_number<double>(text).value_or(-1);
-  if (!whole && real >= 0 && real < 0x1p53 && real == std::floor(real))
-    whole = static_cast<std::uint64_t>(real);
-  if (!whole || *whole < least || *whole > most)
-    throw std::invalid_argument(fmt::format("a whole number from {} to {}", least, most));
-  return static_cast<Whole>(*whole);
-}
+A cluster on this machine:
+  tokenwarp coordinator --state state &
+  tokenwarp node --join 127.0.0.1:7400 &
+  tokenwarp run examples/repair.tw --until 1e5 --cluster 127.0.0.1:7400)";
 
-double to_time(const std::string& text) {
-  const double time = to_number<double>(text).value_or(-1);
-  if (!std::isfinite(time) || time < 0)
-    throw std::invalid_argument("a time that is not negative, such as 480 or 4e6");
-  return time;
+bool to_switch(const std::string& text) {
+  if (text != "on" && text != "off")
+    throw std::invalid_argument("on or off");
+  return text == "on";
 }
 
 std::optional<engine_kind> to_engine(const std::string& text) {
@@ -128,6 +113,110 @@ void add_run_flags(CLI::App& app, run_request& request) {
             [&](const std::string& text) { request.engine.nodes = to_whole(text, 1U, most_nodes); });
   add_value(app, "--max-instant-firings", "N", "Limit per unit and instant (default: 1e7)",
             [&](const std::string& text) { request.settings.max_instant_firings = to_whole(text, 1U); });
+  add_value(app, "--balance", "on|off", "Move units to even out the load (default: on)",
+            [&](const std::string& text) { request.settings.balances = to_switch(text); });
+}
+
+void add_checkpoint_flags(CLI::App& app, checkpoint_request& request) {
+  add_value(app, "--checkpoint", "DIR", "Keep the committed state there",
+            [&](const std::string& text) { request.folder = to_folder(text); });
+  add_value(app, "--checkpoint-every", "SECONDS", "Between checkpoints (default: 30 or more)",
+            [&](const std::string& text) { request.every_seconds = to_seconds(text, 0); });
+  app.add_flag("--resume", request.resumes, "Go on from the checkpoint in that folder");
+}
+
+void add_client_flags(CLI::App& app, client_settings& client, const std::string& cluster_help) {
+  add_value(app, "--cluster", "HOST:PORT", cluster_help,
+            [&](const std::string& text) { client.cluster = to_address(text); });
+  add_value(app, "--keys", "DIR", "The cluster's keys (default: TOKENWARP_KEYS)",
+            [&](const std::string& text) { client.keys_folder = to_folder(text); });
+}
+
+void default_keys(client_settings& client) {
+  if (!client.cluster.empty() && client.keys_folder.empty())
+    client.keys_folder = variable_for("keys").value_or("");
+}
+
+/// Adds a command whose flags fill a request, and which then makes that the `chosen` one.
+template <class Request>
+std::pair<CLI::App&, Request&> add_command(CLI::App& app, command& chosen, const std::string& name,
+                                           const std::string& help, void (*complete)(Request&) = nullptr) {
+  const auto request = std::make_shared<Request>();
+  CLI::App& added = *app.add_subcommand(name, help);
+  added.footer("")->callback([request, complete, &chosen] {
+    if (complete)
+      complete(*request);
+    chosen = *request;
+  });
+  return {added, *request};
+}
+
+void add_model_commands(CLI::App& app, command& chosen) {
+  const auto [run_app, to_run] = add_command<run_request>(
+      app, chosen, "run", "Simulate a model", [](run_request& request) { default_keys(request.cluster); });
+  add_model_flags(*run_app.footer(run_examples), to_run.source);
+  add_run_flags(run_app, to_run);
+  add_checkpoint_flags(run_app, to_run.checkpoints);
+  add_client_flags(run_app, to_run.cluster, "Run on the cluster with this coordinator");
+  run_app.add_flag("--detach", to_run.detaches, "Print the job's id and return");
+
+  const auto [check_app, to_check] =
+      add_command<check_request>(app, chosen, "check", "Validate a model and report its size");
+  add_model_flags(*check_app.footer(check_examples), to_check.source);
+}
+
+void add_daemon(CLI::App& app, command& chosen, daemon_kind kind, const std::string& name,
+                const std::string& help) {
+  const auto flags = std::make_shared<given_flags>();
+  CLI::App& added = *app.add_subcommand(name, help)->footer(daemon_notes);
+  for (const daemon_option& option : options_of(kind))
+    add_value(added, "--" + option.name, option.value_name, option.help,
+              [flags, key = option.name](const std::string& text) { (*flags)[key] = text; });
+  add_value(added, "--config", "FILE", "Settings in TOML",
+            [flags](const std::string& text) { (*flags)["config"] = text; });
+  added.callback([flags, kind, &chosen] { chosen = settle(kind, *flags); });
+}
+
+void complete_question(cluster_question& question) {
+  if (question.client.cluster.empty())
+    question.client.cluster = variable_for("cluster").value_or("");
+  if (question.client.cluster.empty())
+    throw model_error("--cluster is required: the coordinator's HOST:PORT; or set TOKENWARP_CLUSTER");
+  default_keys(question.client);
+}
+
+template <class Request>
+std::pair<CLI::App&, Request&> add_question(CLI::App& app, command& chosen, const std::string& name,
+                                            const std::string& help) {
+  const auto [added, request] =
+      add_command<Request>(app, chosen, name, help, [](Request& question) { complete_question(question); });
+  add_client_flags(added, request.client, "The coordinator (default: TOKENWARP_CLUSTER)");
+  added.add_flag("--json", request.json, "Print the answer as JSON");
+  if constexpr (!std::is_same_v<Request, status_request>)
+    added.add_option("JOB", request.job, "As `run --detach` or `status` shows it")->type_name("")->required();
+  return {added, request};
+}
+
+void add_cluster_commands(CLI::App& app, command& chosen) {
+  add_daemon(app, chosen, daemon_kind::coordinator, "coordinator",
+             "Keep a cluster's jobs and lead its nodes");
+  add_daemon(app, chosen, daemon_kind::node, "node", "Work for a cluster");
+  add_question<status_request>(app, chosen, "status", "List a cluster's nodes and jobs");
+  const auto [result_app, to_fetch] =
+      add_question<result_request>(app, chosen, "result", "Print a job's result");
+  result_app.add_flag("--wait", to_fetch.waits, "Wait until the job has ended");
+  result_app.add_flag("--brief", to_fetch.brief, "Leave out the places and transitions");
+  add_question<cancel_request>(app, chosen, "cancel", "Stop a job for good");
+
+  const auto [keygen_app, to_make] =
+      add_command<keygen_request>(app, chosen, "keygen", "Make a cluster's keys");
+  keygen_app.add_option("DIR,--keys", to_make.folder, "Where to write them (default: keys)")
+      ->type_name("DIR");
+  keygen_app.add_flag("--json", to_make.json, "Print the files' names as JSON");
+
+  // An empty group hides it: only `run --nodes` starts one.
+  const auto [local_app, to_serve] = add_command<local_node_request>(app, chosen, "local-node", "");
+  local_app.group("")->add_option("ADDRESS", to_serve.address)->required();
 }
 
 std::string usage_message(const CLI::App& app, const CLI::ParseError& error) {
@@ -148,18 +237,9 @@ command parse_arguments(int count, const char* const* arguments) {
   app.set_version_flag("--version", "tokenwarp " TOKENWARP_VERSION, "Print the version and exit");
   app.footer(program_examples)->require_subcommand(1);
 
-  run_request to_run;
-  CLI::App& run_app = *app.add_subcommand("run", "Simulate a model")->footer(run_examples);
-  add_model_flags(run_app, to_run.source);
-  add_run_flags(run_app, to_run);
-
-  check_request to_check;
-  CLI::App& check_app = *app.add_subcommand("check", "Validate a model and report its size");
-  add_model_flags(*check_app.footer(check_examples), to_check.source);
-
-  // An empty group hides it: only `run --nodes` starts one.
-  local_node_request to_serve;
-  app.add_subcommand("local-node")->group("")->add_option("ADDRESS", to_serve.address)->required();
+  command chosen;
+  add_model_commands(app, chosen);
+  add_cluster_commands(app, chosen);
 
   try {
     app.parse(count, arguments);
@@ -170,11 +250,7 @@ command parse_arguments(int count, const char* const* arguments) {
   } catch (const CLI::ParseError& error) {
     throw model_error(usage_message(app, error));
   }
-  if (run_app.parsed())
-    return to_run;
-  if (check_app.parsed())
-    return to_check;
-  return to_serve;
+  return chosen;
 }
 
 } // namespace tokenwarp::cli

@@ -1,5 +1,8 @@
 #pragma once
 
+#include "cli/commands/daemon.hpp"
+#include "cli/commands/jobs.hpp"
+#include "cli/commands/keygen.hpp"
 #include "cli/commands/run.hpp"
 
 #include <variant>
@@ -19,7 +22,8 @@ struct text_request {
   std::string text;
 };
 
-using command = std::variant<run_request, check_request, local_node_request, text_request>;
+using command = std::variant<run_request, check_request, daemon_request, status_request, result_request,
+                             cancel_request, keygen_request, local_node_request, text_request>;
 
 /// Throws `model_error`.
 command parse_arguments(int count, const char* const* arguments);

@@ -21,6 +21,40 @@ int carry_out(const check_request& request) {
   return done;
 }
 
+int carry_out(const daemon_request& request) {
+  // Whoever reads a daemon's log must find its last words there, in the same format.
+  try {
+    serve(request);
+    return done;
+  } catch (const model_error& error) {
+    log_error(error.what());
+    return refused;
+  } catch (const std::exception& error) {
+    log_error(error.what());
+    return failed;
+  }
+}
+
+int carry_out(const status_request& request) {
+  show_status(request);
+  return done;
+}
+
+int carry_out(const result_request& request) {
+  show_result(request);
+  return done;
+}
+
+int carry_out(const cancel_request& request) {
+  cancel_job(request);
+  return done;
+}
+
+int carry_out(const keygen_request& request) {
+  keygen(request);
+  return done;
+}
+
 int carry_out(const local_node_request& request) {
   return serve_local_node(request.address);
 }

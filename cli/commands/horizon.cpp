@@ -41,7 +41,9 @@ ticks try_out(const net& model, const unit_map& units, const run_settings& setti
     return std::min(reached, settings.horizon / factor) * factor;
   };
   try {
-    const run_outcome outcome = run_sequential(model, units, settings, {.trace = count, .progress = {}});
+    run_observers observers;
+    observers.trace = count;
+    const run_outcome outcome = run_sequential(model, units, settings, observers);
     // With another seed the net may die later.
     return outcome.totals.alive ? settings.horizon : reached_times(2);
   } catch (const enough_firings&) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "actors/cluster.hpp"
+#include "cli/commands/checkpointer.hpp"
 #include "cli/commands/engine_choice.hpp"
 #include "cli/commands/open_model.hpp"
 #include "runtime/kernel/settings.hpp"
@@ -14,6 +16,10 @@ struct run_request {
   std::optional<double> until;
   std::optional<std::string> trace_path;
   bool brief = false;
+  checkpoint_request checkpoints;
+  /// Without an address, it runs on this machine.
+  client_settings cluster;
+  bool detaches = false;
 };
 
 /// Simulates a model and reports the result. Throws `model_error`, `run_error` and `run_cancelled`.

@@ -61,9 +61,13 @@ void write_execution(json_writer& json, const execution_report& execution) {
   json.key("messages").value(execution.counts.messages);
   json.key("anti_messages").value(execution.counts.anti_messages);
   json.key("gvt_rounds").value(execution.counts.gvt_rounds);
-  // Units stay where the partition put them, and a lost node ends the run.
-  json.key("migrations").value(0);
-  json.key("recoveries").value(0);
+  json.key("migrations").value(execution.counts.migrations);
+  json.key("recoveries").value(execution.counts.recoveries);
+  json.key("checkpoints").value(execution.counts.checkpoints);
+  if (execution.checkpoint_seconds)
+    json.key("checkpoint_seconds").value(execution.checkpoint_seconds);
+  if (execution.resumed_from)
+    json.key("resumed_from").value(execution.resumed_from);
   json.close();
 }
 

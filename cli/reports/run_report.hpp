@@ -16,6 +16,10 @@ struct execution_report {
   double load_seconds = 0;
   double simulate_seconds = 0;
   execution_counts counts;
+  /// Of a run with checkpoints on this machine.
+  std::optional<double> checkpoint_seconds{};
+  /// The time of the checkpoint that it went on from. The figures above start there.
+  std::optional<double> resumed_from{};
 };
 
 struct run_report {
@@ -26,6 +30,11 @@ struct run_report {
   /// Leaves out the places and transitions.
   bool brief = false;
 };
+
+enum class report_form : std::uint8_t { tables, json };
+
+/// To standard output. Throws `run_error`.
+void print_run(const run_report& report, report_form form);
 
 void write_run_json(output& out, const run_report& report);
 

@@ -116,12 +116,20 @@ void write_execution(output& out, const execution_report& execution, std::uint64
     out << " on " << counted(execution.workers, "worker");
   out << fmt::format(", loaded in {:.2f} s, simulated in {:.2f} s", execution.load_seconds,
                      execution.simulate_seconds);
-  // A shorter run says nothing about speed.
-  if (execution.simulate_seconds >= 0.01)
+  if (execution.resumed_from)
+    out << " from time " << rounded(*execution.resumed_from);
+  // A shorter run says nothing about speed, and a resumed one did not make all its firings.
+  if (execution.simulate_seconds >= 0.01 && !execution.resumed_from)
     out << fmt::format(" ({:.3g} million firings/s)",
                        static_cast<double>(firings) / execution.simulate_seconds / 1e6);
   if (execution.counts.rolled_back > 0)
     out << ", " << grouped(execution.counts.rolled_back) << " rolled back";
+  if (execution.counts.migrations > 0)
+    out << ", " << counted(execution.counts.migrations, "migration");
+  if (execution.counts.checkpoints > 0)
+    out << ", " << counted(execution.counts.checkpoints, "checkpoint");
+  if (execution.counts.recoveries > 0)
+    out << ", recovered " << counted(execution.counts.recoveries, "time");
   out << "\n";
 }
 

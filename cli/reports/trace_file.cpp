@@ -4,9 +4,25 @@
 
 #include <array>
 #include <cassert>
+#include <fstream>
 
 namespace tokenwarp::cli {
 namespace {
+
+constexpr std::string_view heading = "time,transition,phase,binding\n";
+
+/// What lies beyond `kept_bytes` is about to be cut off, so it must not be some other file.
+const std::string& checked_path(const std::string& path, std::uint64_t kept_bytes) {
+  if (kept_bytes == 0)
+    return path;
+  std::ifstream in{path};
+  std::string start(heading.size(), '\0');
+  in.read(start.data(), std::ssize(start)).seekg(static_cast<std::streamoff>(kept_bytes - 1));
+  if (start != heading || in.get() != '\n')
+    throw model_error("--trace " + path + ": the checkpoint follows " + counted(kept_bytes, "byte") +
+                      " of trace, which this file does not hold; name the trace of the run that was stopped");
+  return path;
+}
 
 /// Spreadsheets run such a cell, quoted or not, and some skip blanks first.
 bool looks_like_formula(std::string_view text) {
@@ -27,8 +43,10 @@ void write_cell(output& out, std::string_view text) {
 
 } // namespace
 
-trace_file::trace_file(const std::string& path, const net& model) : model_(model), out_(path) {
-  out_ << "time,transition,phase,binding\n";
+trace_file::trace_file(const std::string& path, const net& model, std::uint64_t kept_bytes)
+    : model_(model), out_(checked_path(path, kept_bytes), kept_bytes) {
+  if (kept_bytes == 0)
+    out_ << heading;
 }
 
 void trace_file::add(const trace_entry& entry) {

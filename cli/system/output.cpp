@@ -37,7 +37,11 @@ bool is_standard_output(const std::string& path) {
          file.st_dev == standard.st_dev && file.st_ino == standard.st_ino;
 }
 
-int open_for_writing(const std::string& path) {
+int open_for_writing(const std::string& path, std::uint64_t kept_bytes) {
+  if (kept_bytes > 0)
+    return ::truncate(path.c_str(), static_cast<off_t>(kept_bytes)) == 0
+               ? ::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC)
+               : -1;
   // Opened a second time, the file would have two positions, and one text would overwrite the other.
   if (is_standard_output(path))
     return ::fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
@@ -50,13 +54,24 @@ std::string cannot_write(const std::string& name, int error) {
 
 } // namespace
 
-output::output(const std::string& path) : name_(path), descriptor_(open_for_writing(path)) {
+output::output(const std::string& path, std::uint64_t kept_bytes)
+    : name_(path), descriptor_(open_for_writing(path, kept_bytes)) {
   if (descriptor_ < 0)
     throw model_error(cannot_write(name_, errno));
 }
 
 output::~output() {
   close();
+}
+
+std::uint64_t output::make_durable() {
+  flush();
+  struct stat file{};
+  if (!failed() && (::fdatasync(descriptor_) != 0 || ::fstat(descriptor_, &file) != 0))
+    error_ = errno;
+  if (failed())
+    throw run_error(cannot_write(name_, error_));
+  return static_cast<std::uint64_t>(file.st_size);
 }
 
 void output::finish() {

@@ -2,6 +2,7 @@
 
 #include "model/base/errors.hpp"
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -20,8 +21,8 @@ public:
   /// Writes to standard output.
   output() = default;
 
-  /// Creates or empties the file. Throws `model_error`.
-  explicit output(const std::string& path);
+  /// Creates the file, or cuts it down to its first `kept_bytes`. Throws `model_error`.
+  explicit output(const std::string& path, std::uint64_t kept_bytes = 0);
 
   output(const output&) = delete;
   output& operator=(const output&) = delete;
@@ -37,6 +38,9 @@ public:
   }
 
   [[nodiscard]] bool failed() const { return error_ != 0; }
+
+  /// Puts all that was written to a file on its disk, and returns its length. Throws `run_error`.
+  std::uint64_t make_durable();
 
   /// Writes what is left and closes. Throws `run_error`, or `pipe_closed` for standard output.
   void finish();

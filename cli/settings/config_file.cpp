@@ -1,0 +1,64 @@
+// The only file that sees toml++, which is slow to compile.
+#include "cli/settings/config_file.hpp"
+
+#include "model/base/errors.hpp"
+
+#include <fmt/core.h>
+#include <toml++/toml.h>
+
+#include <fstream>
+#include <system_error>
+
+namespace tokenwarp::cli {
+namespace {
+
+constexpr std::size_t most_file_bytes = std::size_t{1} << 16;
+
+std::string read_text(const std::string& path) {
+  std::ifstream in{path};
+  std::string text(most_file_bytes + 1, '\0');
+  in.read(text.data(), std::ssize(text));
+  if (in)
+    throw model_error(path + " is too large for a file of settings");
+  if (!in.eof())
+    throw model_error(fmt::format("{}: cannot read: {}", path, std::generic_category().message(errno)));
+  text.resize(static_cast<std::size_t>(in.gcount()));
+  return text;
+}
+
+config_entry entry_of(const std::string& path, std::string_view section, const toml::key& key,
+                      const toml::node& value) {
+  config_entry entry{fmt::format("{}:{}", path, key.source().begin.line), std::string{section},
+                     std::string{key.str()}, ""};
+  if (const auto* text = value.as_string())
+    entry.value = text->get();
+  else if (const auto* whole = value.as_integer())
+    entry.value = std::to_string(whole->get());
+  else if (const auto* real = value.as_floating_point())
+    entry.value = fmt::format("{}", real->get());
+  else
+    throw model_error(fmt::format("{}: {}: expected a text in quotes or a number", entry.where, entry.key));
+  return entry;
+}
+
+} // namespace
+
+std::vector<config_entry> read_config_file(const std::string& path) {
+  toml::table top;
+  try {
+    top = toml::parse(read_text(path));
+  } catch (const toml::parse_error& error) {
+    throw model_error(fmt::format("{}:{}: {}", path, error.source().begin.line, error.description()));
+  }
+  std::vector<config_entry> entries;
+  for (const auto& [key, value] : top)
+    if (!value.is_table())
+      entries.push_back(entry_of(path, "", key, value));
+  for (const auto& [name, section] : top)
+    if (const toml::table* inner = section.as_table())
+      for (const auto& [key, value] : *inner)
+        entries.push_back(entry_of(path, name.str(), key, value));
+  return entries;
+}
+
+} // namespace tokenwarp::cli
