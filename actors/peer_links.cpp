@@ -12,10 +12,12 @@ using namespace std::chrono_literals;
 constexpr auto visit_period = 150us;
 /// The least time between two frames of a busy node to one peer. The first after a lull is not held back.
 constexpr auto send_period = 500us;
+constexpr auto silence_check_period = 100ms;
 
 } // namespace
 
-peer_links::peer_links(switchboard& board, std::vector<endpoint> nodes, std::uint32_t self) : board_(board) {
+peer_links::peer_links(switchboard& board, std::vector<endpoint> nodes, std::uint32_t self)
+    : board_(board), self_(self), silences_(nodes.size()) {
   for (endpoint& where : nodes) {
     if (peers_.size() != self)
       board_.connect(where);
@@ -59,6 +61,20 @@ void peer_links::send_waiting(peer& to, link_time now) {
 void peer_links::finish_visit(link_time now) {
   board_.flush();
   next_visit_ = now + visit_period;
+  if (now < next_silence_check_)
+    return;
+  next_silence_check_ = now + silence_check_period;
+  for (std::uint32_t node = 0; node < peers_.size(); ++node)
+    if (node != self_)
+      silences_[node].store(board_.silence(peers_[node].where.id), std::memory_order_relaxed);
+}
+
+std::vector<std::uint32_t> peer_links::silent_peers(link_time::duration limit) const {
+  std::vector<std::uint32_t> silent;
+  for (std::uint32_t node = 0; node < silences_.size(); ++node)
+    if (silences_[node].load(std::memory_order_relaxed) > limit)
+      silent.push_back(node);
+  return silent;
 }
 
 std::optional<parcel> peer_links::receive() {

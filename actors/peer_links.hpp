@@ -2,6 +2,7 @@
 
 #include "runtime/transport/switchboard.hpp"
 
+#include <atomic>
 #include <vector>
 
 namespace tokenwarp {
@@ -33,6 +34,9 @@ public:
   /// Until something may have come, or `descriptor` is readable.
   void wait(int descriptor);
 
+  /// The nodes from which nothing has come for longer than `limit`. This alone is for any thread.
+  [[nodiscard]] std::vector<std::uint32_t> silent_peers(link_time::duration limit) const;
+
 private:
   struct peer {
     endpoint where;
@@ -44,6 +48,9 @@ private:
   void finish_visit(link_time now);
 
   switchboard& board_;
+  std::uint32_t self_;
+  std::vector<std::atomic<link_time::duration>> silences_;
+  link_time next_silence_check_;
   std::vector<peer> peers_;
   link_time next_visit_;
 };

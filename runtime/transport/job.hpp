@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/base/errors.hpp"
 #include "model/formats/open.hpp"
 #include "runtime/engines/engine.hpp"
 #include "runtime/kernel/settings.hpp"
@@ -54,6 +55,12 @@ struct job_failure {
   std::string message;
   /// A `model_error`, not a `run_error`.
   bool bad_model = false;
+
+  [[noreturn]] void raise() const {
+    if (bad_model)
+      throw model_error(message);
+    throw run_error(message);
+  }
 };
 
 struct job_status {
@@ -61,6 +68,7 @@ struct job_status {
   /// The name of the model's file.
   std::string model;
   job_state state = job_state::queued;
+  ticks committed_clock = 0;
   /// From 0 to 1.
   double progress = 0;
   std::uint64_t recoveries = 0;
@@ -88,6 +96,15 @@ struct job_result {
   std::uint32_t workers = 0;
   /// If it has `failed`.
   job_failure failure;
+};
+
+/// What a coordinator stores of a job, beside its spec and its checkpoints.
+struct job_record {
+  /// Its place in the queue.
+  std::uint64_t number = 0;
+  job_status status;
+  /// Until the job ends, the migrations and seconds of its epochs so far.
+  job_result result;
 };
 
 struct job_report {

@@ -1,27 +1,18 @@
 #include "runtime/transport/wire.hpp"
 
-#include "model/base/errors.hpp"
+#include "runtime/checkpoint/snapshot_bytes.hpp"
+#include "runtime/transport/job_wire.hpp"
 #include "runtime/transport/token_wire.hpp"
 
 #include <wire.pb.h>
 
-#include <bit>
-#include <limits>
-
 namespace tokenwarp {
 namespace {
 
-// Each type has a `write` and a `read`. A `read` throws `run_error` at a value that no `write` produces.
+using wire::require;
 
-void require(bool well_formed) {
-  if (!well_formed)
-    throw run_error("malformed message");
-}
-
-template <class Enum>
-Enum read_enum(std::uint32_t value, Enum last) {
-  require(value <= index_of(last));
-  return static_cast<Enum>(value);
+bool is_worker_count(std::uint32_t workers) {
+  return workers > 0 && workers <= max_workers_per_node;
 }
 
 void write(const endpoint& where, wire::Endpoint& out) {
@@ -57,211 +48,277 @@ parcel read(const wire::Parcel& in) {
   return content;
 }
 
-void write(const job_order& job, wire::Message& whole) {
-  wire::Job& out = *whole.mutable_job();
-  out.set_file_name(job.file.name);
-  out.set_file_bytes(job.file.bytes);
-  for (const parameter_setting& setting : job.options.settings) {
-    wire::Job::Parameter& row = *out.add_parameters();
-    row.set_name(setting.name);
-    row.set_value(setting.value);
-  }
-  for (const std::string& text : job.options.measures)
-    out.add_measures(text);
-  out.set_net_name(job.options.net_name);
-
-  out.set_horizon(job.settings.horizon);
-  out.set_seed(job.settings.seed);
-  out.set_replication(job.settings.replication);
-  out.set_max_instant_firings(job.settings.max_instant_firings);
-  out.set_trace_level(index_of(job.settings.trace));
-  out.set_short_cuts(index_of(job.settings.cuts));
-
-  out.set_node(job.node);
-  out.set_workers_per_node(job.workers_per_node);
-  for (const endpoint& where : job.nodes)
-    write(where, *out.add_nodes());
-  for (const worker_id owner : job.owners)
-    out.add_owners(index_of(owner));
+void write(leave_request /*signal*/, wire::Message& whole) {
+  whole.mutable_leave();
 }
 
-job_order read(const wire::Job& in) {
-  job_order job;
-  job.file.name = in.file_name();
-  job.file.bytes = in.file_bytes();
-  for (const wire::Job::Parameter& row : in.parameters())
-    job.options.settings.push_back({row.name(), row.value()});
-  job.options.measures.assign(in.measures().begin(), in.measures().end());
-  job.options.net_name = in.net_name();
-
-  job.settings.horizon = in.horizon();
-  job.settings.seed = in.seed();
-  job.settings.replication = in.replication();
-  job.settings.max_instant_firings = in.max_instant_firings();
-  job.settings.trace = read_enum(in.trace_level(), trace_level::firings_and_arrivals);
-  job.settings.cuts = read_enum(in.short_cuts(), short_cuts::eager);
-
-  job.node = in.node();
-  job.workers_per_node = in.workers_per_node();
-  for (const wire::Endpoint& row : in.nodes())
-    job.nodes.push_back(read(row));
-  require(job.node < job.nodes.size() && job.workers_per_node > 0);
-  for (const std::uint32_t owner : in.owners()) {
-    require(owner / job.workers_per_node < job.nodes.size());
-    job.owners.push_back(worker_id{owner});
-  }
-  return job;
+void write(quit_order /*signal*/, wire::Message& whole) {
+  whole.mutable_quit();
 }
 
-void write(const tally_part& part, wire::Message& whole) {
-  wire::Tally& out = *whole.mutable_totals();
-  for (const tally::place_total& total : part.totals.places) {
-    wire::Tally::Place& row = *out.add_places();
-    row.set_place(index_of(total.place));
-    row.set_count(total.count);
-    row.set_max(total.max);
-    row.set_area_low(static_cast<std::uint64_t>(total.area));
-    row.set_area_high(static_cast<std::int64_t>(total.area >> 64));
-  }
-  for (const tally::transition_total& total : part.totals.transitions) {
-    wire::Tally::Transition& row = *out.add_transitions();
-    row.set_transition(index_of(total.transition));
-    row.set_firings(total.firings);
-  }
-  for (const tally::monitor_total& total : part.totals.monitors) {
-    wire::Tally::Monitor& row = *out.add_monitors();
-    row.set_monitor(total.monitor);
-    row.set_area_bits(std::bit_cast<word>(total.area));
-    row.set_first(total.first);
-  }
-  for (const distribution& observed : part.totals.observed) {
-    std::vector<word> packed;
-    observed.pack(packed);
-    out.add_observed()->mutable_words()->Add(packed.begin(), packed.end());
-  }
-  out.set_digest(part.totals.digest);
-  out.set_last_firing(part.totals.last_firing);
-  out.set_alive(part.totals.alive);
+void write(node_ready /*signal*/, wire::Message& whole) {
+  whole.mutable_ready();
 }
 
-tally read(const wire::Tally& in) {
-  tally totals;
-  for (const wire::Tally::Place& row : in.places())
-    totals.places.push_back(
-        {place_id{row.place()}, row.count(), row.max(), wide_int{row.area_high()} << 64 | row.area_low()});
-  for (const wire::Tally::Transition& row : in.transitions())
-    totals.transitions.push_back({transition_id{row.transition()}, row.firings()});
-  for (const wire::Tally::Monitor& row : in.monitors())
-    totals.monitors.push_back({row.monitor(), std::bit_cast<double>(row.area_bits()), row.first()});
-  for (const wire::Tally::Distribution& row : in.observed())
-    totals.observed.push_back(
-        distribution::unpack({row.words().data(), static_cast<std::size_t>(row.words_size())}));
-  totals.digest = in.digest();
-  totals.last_firing = in.last_firing();
-  totals.alive = in.alive();
-  return totals;
+void write(start_order /*signal*/, wire::Message& whole) {
+  whole.mutable_start();
 }
 
-void write(const node_done& done, wire::Message& whole) {
-  wire::Done& out = *whole.mutable_done();
-  out.set_processed(done.counts.processed);
-  out.set_rolled_back(done.counts.rolled_back);
-  out.set_rollbacks(done.counts.rollbacks);
-  out.set_messages(done.counts.messages);
-  out.set_anti_messages(done.counts.anti_messages);
-  out.set_gvt_rounds(done.counts.gvt_rounds);
-  out.set_simulate_seconds(done.simulate_seconds);
+void write(checkpoint_order /*signal*/, wire::Message& whole) {
+  whole.mutable_checkpoint();
 }
 
-node_done read(const wire::Done& in) {
-  node_done done;
-  done.counts.processed = in.processed();
-  done.counts.rolled_back = in.rolled_back();
-  done.counts.rollbacks = in.rollbacks();
-  done.counts.messages = in.messages();
-  done.counts.anti_messages = in.anti_messages();
-  done.counts.gvt_rounds = in.gvt_rounds();
-  done.simulate_seconds = in.simulate_seconds();
-  return done;
+void write(end_order /*signal*/, wire::Message& whole) {
+  whole.mutable_end();
+}
+
+void write(status_request /*signal*/, wire::Message& whole) {
+  whole.mutable_status();
 }
 
 void write(const node_hello& hello, wire::Message& whole) {
-  whole.mutable_hello()->set_process(hello.process);
-  write(hello.peer_endpoint, *whole.mutable_hello()->mutable_peer_endpoint());
+  wire::Hello& out = *whole.mutable_hello();
+  out.set_process(hello.process);
+  out.set_name(hello.name);
+  out.set_workers(hello.workers);
 }
 
-void write(const node_failed& failed, wire::Message& whole) {
-  whole.mutable_failed()->set_message(failed.message);
-  whole.mutable_failed()->set_bad_model(failed.bad_model);
+node_hello read(const wire::Hello& in) {
+  require(is_worker_count(in.workers()));
+  return {in.process(), in.name(), in.workers()};
+}
+
+void write(const node_welcome& welcome, wire::Message& whole) {
+  whole.set_welcome_timeout_ms(welcome.node_timeout.count());
+}
+
+void write(const epoch_order& order, wire::Message& whole) {
+  wire::Epoch& out = *whole.mutable_order();
+  out.set_job(order.job);
+  write(order.spec, *out.mutable_spec());
+  out.set_node(order.node);
+  out.mutable_workers_of_node()->Add(order.workers_of_node.begin(), order.workers_of_node.end());
+  out.set_places(order.places);
+  out.set_resumes(order.resumes);
+}
+
+epoch_order read(epoch_id epoch, const wire::Epoch& in) {
+  std::vector<std::uint32_t> workers{in.workers_of_node().begin(), in.workers_of_node().end()};
+  require(in.node() < workers.size() && std::ranges::all_of(workers, is_worker_count));
+  return {epoch, in.job(), read(in.spec()), in.node(), std::move(workers), in.places(), in.resumes()};
+}
+
+void write(const snapshot_part& part, wire::Message& whole) {
+  whole.mutable_snapshot_part()->set_state(snapshot_to_bytes(*part.state));
+  whole.mutable_snapshot_part()->set_last(part.last);
+}
+
+snapshot_part read(epoch_id epoch, const wire::SnapshotPart& in) {
+  return {epoch, std::make_shared<const snapshot>(snapshot_from_bytes(in.state())), in.last()};
+}
+
+void write(std::span<const endpoint> nodes, std::span<const worker_id> owners, wire::Layout& out) {
+  for (const endpoint& where : nodes)
+    write(where, *out.add_nodes());
+  for (const worker_id owner : owners)
+    out.add_owners(index_of(owner));
+}
+
+void write(const layout_order& layout, wire::Message& whole) {
+  write(layout.nodes, layout.owners, *whole.mutable_layout());
+}
+
+layout_order read(epoch_id epoch, const wire::Layout& in) {
+  layout_order layout{epoch, {}, {}};
+  for (const wire::Endpoint& row : in.nodes())
+    layout.nodes.push_back(read(row));
+  for (const std::uint32_t owner : in.owners())
+    layout.owners.push_back(worker_id{owner});
+  return layout;
+}
+
+void write(const node_loaded& loaded, wire::Message& whole) {
+  write({&loaded.peer_endpoint, 1}, loaded.owners, *whole.mutable_loaded());
+}
+
+node_loaded read_loaded(epoch_id epoch, const wire::Layout& in) {
+  layout_order own = read(epoch, in);
+  require(own.nodes.size() == 1);
+  return {epoch, std::move(own.nodes.front()), std::move(own.owners)};
 }
 
 void write(const progress_note& note, wire::Message& whole) {
-  whole.set_progress(note.committed_clock);
+  wire::Progress& out = *whole.mutable_progress();
+  out.set_committed_clock(note.committed_clock);
+  out.set_units(note.units);
+  out.mutable_silent_peers()->Add(note.silent_peers.begin(), note.silent_peers.end());
+}
+
+progress_note read(epoch_id epoch, const wire::Progress& in) {
+  return {epoch, in.committed_clock(), in.units(), {in.silent_peers().begin(), in.silent_peers().end()}};
 }
 
 void write(const trace_part& part, wire::Message& whole) {
   whole.set_trace(encode_trace(part.entries));
 }
 
-void write(node_ready, wire::Message& whole) {
-  whole.mutable_ready();
+void write(const trace_credit& credit, wire::Message& whole) {
+  whole.set_trace_credit(credit.entries);
 }
 
-void write(start_order, wire::Message& whole) {
-  whole.mutable_start();
+void write(const tally_part& part, wire::Message& whole) {
+  write(part.totals, *whole.mutable_totals());
 }
 
-void write(quit_order, wire::Message& whole) {
-  whole.mutable_quit();
+void write(const node_done& done, wire::Message& whole) {
+  write(done.counts, *whole.mutable_done()->mutable_counts());
+  whole.mutable_done()->set_simulate_seconds(done.simulate_seconds);
+}
+
+void write(const node_failed& failed, wire::Message& whole) {
+  write(failed.failure, *whole.mutable_failed());
+}
+
+void write(const submit_request& request, wire::Message& whole) {
+  whole.mutable_submit()->set_job(request.job);
+  write(request.spec, *whole.mutable_submit()->mutable_spec());
+}
+
+void write(const result_request& request, wire::Message& whole) {
+  wire::Request& out = *whole.mutable_result();
+  out.set_job(request.job);
+  out.set_waits(request.waits);
+  out.set_follows_trace(request.follows_trace);
+}
+
+void write(const cancel_request& request, wire::Message& whole) {
+  whole.mutable_cancel()->set_job(request.job);
+}
+
+void write(const trace_receipt& receipt, wire::Message& whole) {
+  whole.mutable_receipt()->set_clock(receipt.last.clock);
+  whole.mutable_receipt()->mutable_path()->Add(receipt.last.path.begin(), receipt.last.path.end());
+}
+
+trace_receipt read(const wire::Receipt& in) {
+  trace_receipt receipt{event_key{in.clock()}};
+  receipt.last.path.assign(in.path().begin(), in.path().end());
+  return receipt;
+}
+
+void write(const job_status& status, wire::Message& whole) {
+  write(status, *whole.mutable_job_status());
+}
+
+void write(const cluster_status& status, wire::Message& whole) {
+  wire::ClusterStatus& out = *whole.mutable_cluster_status();
+  for (const node_status& node : status.nodes) {
+    wire::ClusterStatus::Node& row = *out.add_nodes();
+    row.set_name(node.name);
+    row.set_units(node.units);
+    row.set_workers(node.workers);
+  }
+  for (const job_status& job : status.jobs)
+    write(job, *out.add_jobs());
+}
+
+cluster_status read(const wire::ClusterStatus& in) {
+  cluster_status status;
+  for (const wire::ClusterStatus::Node& row : in.nodes())
+    status.nodes.push_back({row.name(), row.units(), row.workers()});
+  for (const wire::JobStatus& row : in.jobs())
+    status.jobs.push_back(read(row));
+  return status;
+}
+
+void write(const job_report& report, wire::Message& whole) {
+  wire::JobReport& out = *whole.mutable_report();
+  write(report.status, *out.mutable_status());
+  write(report.spec, *out.mutable_spec());
+  write(report.result, *out.mutable_result());
+}
+
+void write(const job_failure& refusal, wire::Message& whole) {
+  write(refusal, *whole.mutable_refusal());
 }
 
 std::optional<message> read(const wire::Message& in) {
+  const epoch_id epoch{in.epoch()};
   switch (in.body_case()) {
   case wire::Message::kParcel:
     return read(in.parcel());
   case wire::Message::kHello:
-    return node_hello{in.hello().process(), read(in.hello().peer_endpoint())};
-  case wire::Message::kJob:
-    return read(in.job());
-  case wire::Message::kReady:
-    return node_ready{};
-  case wire::Message::kStart:
-    return start_order{};
-  case wire::Message::kProgress:
-    return progress_note{in.progress()};
-  case wire::Message::kTrace:
-    return trace_part{decode_trace(in.trace())};
-  case wire::Message::kTotals:
-    return tally_part{read(in.totals())};
-  case wire::Message::kDone:
-    return read(in.done());
-  case wire::Message::kFailed:
-    return node_failed{in.failed().message(), in.failed().bad_model()};
+    return read(in.hello());
+  case wire::Message::kWelcomeTimeoutMs:
+    return node_welcome{std::chrono::milliseconds{in.welcome_timeout_ms()}};
+  case wire::Message::kLeave:
+    return leave_request{};
   case wire::Message::kQuit:
     return quit_order{};
+  case wire::Message::kOrder:
+    return read(epoch, in.order());
+  case wire::Message::kSnapshotPart:
+    return read(epoch, in.snapshot_part());
+  case wire::Message::kLoaded:
+    return read_loaded(epoch, in.loaded());
+  case wire::Message::kLayout:
+    return read(epoch, in.layout());
+  case wire::Message::kReady:
+    return node_ready{epoch};
+  case wire::Message::kStart:
+    return start_order{epoch};
+  case wire::Message::kProgress:
+    return read(epoch, in.progress());
+  case wire::Message::kTrace:
+    return trace_part{epoch, decode_trace(in.trace())};
+  case wire::Message::kTraceCredit:
+    return trace_credit{epoch, in.trace_credit()};
+  case wire::Message::kCheckpoint:
+    return checkpoint_order{epoch};
+  case wire::Message::kTotals:
+    return tally_part{epoch, read(in.totals())};
+  case wire::Message::kDone:
+    return node_done{epoch, read(in.done().counts()), in.done().simulate_seconds()};
+  case wire::Message::kFailed:
+    return node_failed{epoch, read(in.failed())};
+  case wire::Message::kEnd:
+    return end_order{epoch};
+  case wire::Message::kSubmit:
+    return submit_request{in.submit().job(), read(in.submit().spec())};
+  case wire::Message::kStatus:
+    return status_request{};
+  case wire::Message::kResult:
+    return result_request{in.result().job(), in.result().waits(), in.result().follows_trace()};
+  case wire::Message::kCancel:
+    return cancel_request{in.cancel().job()};
+  case wire::Message::kReceipt:
+    return read(in.receipt());
+  case wire::Message::kJobStatus:
+    return read(in.job_status());
+  case wire::Message::kClusterStatus:
+    return read(in.cluster_status());
+  case wire::Message::kReport:
+    return job_report{read(in.report().status()), read(in.report().spec()), read(in.report().result())};
+  case wire::Message::kRefusal:
+    return read(in.refusal());
   case wire::Message::BODY_NOT_SET:
     break;
   }
   return std::nullopt;
 }
 
-bool parse(std::string_view bytes, google::protobuf::MessageLite& into) {
-  return bytes.size() <= std::numeric_limits<int>::max() &&
-         into.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()));
-}
-
-/// Moves all but the last `rows` or fewer of one of the tally's lists into parts of their own.
-template <class Row>
-void split_list(tally& whole, std::vector<Row> tally::* list, std::size_t rows,
-                std::vector<tally_part>& parts) {
-  std::vector<Row>& all = whole.*list;
-  auto first = all.begin();
-  for (; static_cast<std::size_t>(all.end() - first) > rows; first += rows)
-    (parts.emplace_back().totals.*list).assign(first, first + rows);
-  all.erase(all.begin(), first);
-}
-
 } // namespace
+
+std::optional<epoch_id> epoch_of(const message& content) {
+  return std::visit(
+      [](const auto& body) -> std::optional<epoch_id> {
+        if constexpr (requires { body.epoch; })
+          return body.epoch;
+        else
+          return std::nullopt;
+      },
+      content);
+}
 
 std::string encode(const frame& outgoing) {
   wire::Frame out;
@@ -290,11 +347,9 @@ std::optional<frame> decode_frame(std::string_view bytes) {
 
 std::string encode(const message& outgoing) {
   wire::Message whole;
+  whole.set_epoch(static_cast<std::uint64_t>(epoch_of(outgoing).value_or(epoch_id{})));
   std::visit([&](const auto& body) { write(body, whole); }, outgoing);
-  std::string bytes;
-  if (!whole.SerializeToString(&bytes))
-    throw run_error("a message between nodes is larger than 2 GiB");
-  return bytes;
+  return serialise(whole);
 }
 
 std::optional<message> decode_message(std::string_view bytes) {
@@ -306,15 +361,6 @@ std::optional<message> decode_message(std::string_view bytes) {
   } catch (const run_error&) {
     return std::nullopt;
   }
-}
-
-std::vector<tally_part> split_tally(tally whole, std::size_t rows) {
-  std::vector<tally_part> parts;
-  split_list(whole, &tally::places, rows, parts);
-  split_list(whole, &tally::transitions, rows, parts);
-  split_list(whole, &tally::monitors, rows, parts);
-  parts.push_back({std::move(whole)});
-  return parts;
 }
 
 } // namespace tokenwarp

@@ -17,7 +17,11 @@ std::string encode(const message& outgoing);
 /// Empty if `bytes` are malformed.
 std::optional<message> decode_message(std::string_view bytes);
 
-/// Cuts a tally into parts that merge to it, none with more than `rows` places, transitions or monitors.
-std::vector<tally_part> split_tally(tally whole, std::size_t rows = std::size_t{1} << 16);
+// For a coordinator's files. Decoding throws `run_error` if `bytes` are malformed.
+
+std::string encode_spec(const job_spec& spec);
+job_spec decode_spec(std::string_view bytes);
+std::string encode_record(const job_record& record);
+job_record decode_record(std::string_view bytes);
 
 } // namespace tokenwarp

@@ -1,0 +1,130 @@
+#include "actors/cluster.hpp"
+#include "actors/observer_feed.hpp"
+#include "actors/optional_keys.hpp"
+#include "runtime/cluster/coordinator_machine.hpp"
+#include "runtime/cluster/job_store.hpp"
+#include "runtime/transport/switchboard.hpp"
+
+#include <future>
+
+namespace tokenwarp {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// How long a coordinator that is told to stop waits for a last checkpoint.
+constexpr auto patience_for_stop = 20s;
+
+cluster_time now() {
+  return std::chrono::steady_clock::now();
+}
+
+coordinator_limits limits_of(const coordinator_settings& settings) {
+  coordinator_limits limits;
+  limits.checkpoint_interval = settings.checkpoint_interval;
+  limits.node_timeout = settings.node_timeout;
+  return limits;
+}
+
+/// Gives a `coordinator_machine` its sockets, its disk and its clock. Files are written on another thread, so
+/// that a slow disk stops no heartbeat.
+class coordinator_daemon {
+public:
+  explicit coordinator_daemon(const coordinator_settings& settings)
+      : settings_(settings), network_(load_keys_if_any(settings.keys_folder, key_role::coordinator)),
+        address_(board_.listen(settings.listen).address), store_(settings.state_folder),
+        machine_(limits_of(settings), store_.load()) {
+    log_info("listening on " + address_ + ", with the state in " + settings.state_folder);
+  }
+
+  void serve() {
+    while (!settings_.wants_stop || !settings_.wants_stop())
+      turn();
+    log_info("stopping");
+    machine_.stop();
+    for (const cluster_time deadline = now() + patience_for_stop; !machine_.has_stopped(); turn()) {
+      if (now() > deadline) {
+        log_warning("no checkpoint came in time; the job will go on from the one before");
+        break;
+      }
+    }
+  }
+
+private:
+  void turn() {
+    const bool is_drained = take_messages();
+    drop_silent_peers();
+    if (writing_.valid() && writing_.wait_for(0s) == std::future_status::ready)
+      machine_.receive(writing_.get());
+    carry_out(machine_.advance(now()));
+    board_.flush();
+    if (is_drained)
+      board_.wait(writing_.valid() ? 2ms : progress_period);
+  }
+
+  /// Returns whether that was all.
+  bool take_messages() {
+    for (const cluster_time until = now() + progress_period; now() < until;) {
+      std::optional<switchboard::delivery> next = board_.receive();
+      if (!next)
+        return true;
+      if (std::holds_alternative<node_hello>(next->content) && !board_.may_be_node(next->from))
+        board_.send(next->from, job_failure{"this is a client's key; a node needs the nodes' key", true});
+      else
+        machine_.receive(next->from, std::move(next->content));
+    }
+    return false;
+  }
+
+  void drop_silent_peers() {
+    for (const incarnation peer : board_.peers()) {
+      if (board_.silence(peer) > settings_.node_timeout) {
+        board_.forget(peer);
+        machine_.lose(peer);
+      }
+    }
+  }
+
+  void carry_out(coordinator_effects effects) {
+    for (const cluster_remark& remark : effects.remarks)
+      write_log(remark.level, remark.text);
+    std::ranges::move(effects.writes, std::back_inserter(unwritten_));
+    if (!writing_.valid() && !unwritten_.empty()) {
+      writing_ = std::async(std::launch::async, [this, order = std::move(unwritten_.front())] {
+        return store_.carry_out(order);
+      });
+      unwritten_.pop_front();
+    }
+    for (const letter& each : effects.letters)
+      send(each);
+  }
+
+  void send(const letter& outgoing) {
+    try {
+      board_.send(outgoing.to, outgoing.content);
+    } catch (const run_error& error) {
+      log_error(error.what());
+      board_.send(outgoing.to, job_failure{error.what(), false});
+    }
+    // A large snapshot is many letters, and the other peers need their heartbeats meanwhile.
+    if (std::holds_alternative<snapshot_part>(outgoing.content))
+      board_.flush();
+  }
+
+  const coordinator_settings& settings_;
+  network network_;
+  switchboard board_{network_};
+  std::string address_;
+  job_store store_;
+  coordinator_machine machine_;
+  std::deque<storage_order> unwritten_;
+  std::future<storage_answer> writing_;
+};
+
+} // namespace
+
+void serve_coordinator(const coordinator_settings& settings) {
+  coordinator_daemon{settings}.serve();
+}
+
+} // namespace tokenwarp
