@@ -33,8 +33,9 @@ constexpr double moves_per_plan = 500;
 /// Rates after a migration, as shares of the rate before.
 constexpr double helpful_ratio = 1.03;
 constexpr double harmful_ratio = 0.85;
-constexpr int least_trial_samples = 2;
-constexpr int most_trial_samples = 8;
+/// The receivers are slow until the newcomers have caught up with them, so only the best stretch counts.
+constexpr int samples_per_stretch = 3;
+constexpr int most_stretches = 4;
 
 /// With fewer busy units per worker, a net is small.
 constexpr std::size_t few_units = 32;
@@ -93,14 +94,16 @@ balance_plan load_balancer::watch(const load_sample& sample) {
 }
 
 balance_plan load_balancer::judge(const load_sample& sample) {
-  trial_->since += sample;
-  const double rate = trial_->since.rate();
-  const bool has_helped = rate > helpful_ratio * trial_->rate_before;
-  if (++trial_->samples < (has_helped ? least_trial_samples : most_trial_samples))
+  trial_->stretch += sample;
+  if (++trial_->samples % samples_per_stretch != 0)
+    return start();
+  trial_->best_rate = std::max(trial_->best_rate, std::exchange(trial_->stretch, {}).rate());
+  const bool has_helped = trial_->best_rate > helpful_ratio * trial_->rate_before;
+  if (!has_helped && trial_->samples < most_stretches * samples_per_stretch)
     return start();
 
   trial ended = *std::exchange(trial_, std::nullopt);
-  if (rate < harmful_ratio * ended.rate_before) {
+  if (ended.best_rate < harmful_ratio * ended.rate_before) {
     scale_patience(16);
     return move(std::move(ended.way_back));
   }

@@ -35,7 +35,8 @@ private:
   struct trial {
     double rate_before = 0;
     std::vector<unit_move> way_back;
-    load_sample since{};
+    load_sample stretch{};
+    double best_rate = 0;
     int samples = 0;
   };
 

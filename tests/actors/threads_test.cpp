@@ -99,13 +99,13 @@ TEST(threads, wait_for_a_stalled_trace_sink_and_lose_nothing) {
 }
 
 TEST(threads, migrate_a_busy_district_only_if_allowed_and_give_the_sequential_run) {
-  test_job job{rush_hour_net(400, 30), 60, trace_level::none};
-  const observed_run wanted = job.sequential();
-  // How long a run lasts, and so whether the balancer gets to act, is up to the machine.
+  test_job job{rush_hour_net(400, 30), 20, trace_level::none};
+  // The balancer goes by real time, so a faster machine needs a longer run.
   std::uint64_t migrations = 0;
-  for (int attempt = 0; attempt < 20 && migrations == 0; ++attempt) {
+  for (int attempt = 0; attempt < 8 && migrations == 0; ++attempt) {
+    job.settings.horizon *= 2;
     const observed_run got = on_threads(job, 2);
-    ASSERT_TRUE(agree(wanted, got));
+    ASSERT_TRUE(agree(job.sequential(), got));
     migrations = got.counts.migrations;
   }
   EXPECT_GT(migrations, 0U);
@@ -115,7 +115,7 @@ TEST(threads, migrate_a_busy_district_only_if_allowed_and_give_the_sequential_ru
 }
 
 TEST(threads, resume_their_checkpoints_on_other_numbers_of_workers_without_a_gap_or_repeat) {
-  const test_job job{ring_net(300), 200};
+  const test_job job{ring_net(300), 800};
   std::vector<ticks> clocks;
   const observed_run got = job.observe([&](run_observers observers) {
     std::optional<snapshot> saved;

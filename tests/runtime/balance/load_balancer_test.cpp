@@ -233,6 +233,16 @@ TEST(load_balancer, takes_back_moves_that_slow_the_run_and_tries_ever_more_rarel
   EXPECT_LE(run.migrations, 8);
 }
 
+TEST(load_balancer, keeps_moves_that_slow_the_run_only_at_first) {
+  paper_run run{2, 1000, {2}};
+  run.make_busy(0, 1000);
+  run.speed_after_moves = 0.05;
+  run.run_for(0.045);
+  run.speed_after_moves = 1;
+  run.run_for(1);
+  EXPECT_EQ(run.migrations, 1);
+}
+
 TEST(load_balancer, rejects_a_survey_that_names_an_unknown_worker) {
   paper_run run{1, 4, {2}};
   EXPECT_THROW(run.balancer().receive({{worker_load{worker_id{2}, 0, 0, 0, {}}}, {}}), run_error);
