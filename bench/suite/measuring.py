@@ -3,7 +3,7 @@ import math
 import statistics
 from dataclasses import dataclass, replace
 
-from .programs import Programs, Run
+from .programs import Failure, Programs, Run
 from .rows import Model, Quantity, Row, Side
 
 
@@ -49,6 +49,8 @@ def value_of(quantity: Quantity, subject: Run, baseline: Run) -> float:
             return subject.peak_bytes / baseline.peak_bytes
         case Quantity.BYTES:
             return subject.peak_bytes / subject.units
+        case Quantity.CHECKPOINT:
+            return subject.checkpoint_seconds / subject.checkpoints
 
 
 def three_digits(number: float) -> float:
@@ -69,7 +71,9 @@ class Meter:
             if row.baseline:
                 baseline_runs.append(self._timed(row.baseline, baseline_until))
             subject_runs.append(self._timed(row.subject, until))
-        sequential = replace(row.subject, workers=1, nodes=0)
+        if row.subject.checkpoints and not all(run.checkpoints for run in subject_runs):
+            raise Failure(f"`{subject_runs[0].command}` ended before its first checkpoint")
+        sequential = replace(row.subject, workers=1, nodes=0, checkpoints=False, checkpoint_every=None)
         if sequential != row.subject and (row.baseline, baseline_until) != (sequential, until):
             # Only for its digest.
             self._programs.run(sequential, until)
@@ -79,7 +83,12 @@ class Meter:
     def _horizons_of(self, row: Row) -> tuple[float, float]:
         if row.quantity is Quantity.LOAD:
             return 0, 0
+        if row.until is not None:
+            return row.until, row.until
         until = self._horizon(row.subject)
+        if row.least_seconds > self._seconds:
+            until = three_digits(until * row.least_seconds / self._seconds)
+            return until, until
         if row.quantity is Quantity.GROWTH:
             return three_digits(3 * until), three_digits(0.3 * until)
         other = self._horizon(row.baseline or row.subject)

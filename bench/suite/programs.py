@@ -29,6 +29,9 @@ class Run:
     processed: int = 0
     rolled_back: int = 0
     digest: str = ""
+    migrations: int = 0
+    checkpoints: int = 0
+    checkpoint_seconds: float = 0
 
 
 def execute(command: list[str]) -> tuple[dict[str, Any], int]:
@@ -47,6 +50,10 @@ def execute(command: list[str]) -> tuple[dict[str, Any], int]:
 
 def flags_of(model: Model) -> list[str]:
     flags = [word for setting in model.settings.split() for word in ("--set", setting)]
+    if not model.balances:
+        flags += ["--balance", "off"]
+    if model.checkpoint_every is not None:
+        flags += ["--checkpoint-every", str(model.checkpoint_every)]
     if model.workers == 1 and not model.nodes:
         return flags + ["--engine", "sequential"]
     flags += ["--engine", "timewarp", "--workers", str(model.workers)]
@@ -75,10 +82,13 @@ class Programs:
     def _simulate(self, model: Model, until: float) -> Run:
         command = [str(self._simulator), "run", str(MODELS / f"{model.name}.tw"), "--until", str(until),
                    *flags_of(model), "--brief", "--json"]
-        result, peak_bytes = execute(command)
+        with tempfile.TemporaryDirectory() as folder:
+            command += ["--checkpoint", folder] if model.checkpoints else []
+            result, peak_bytes = execute(command)
         if result["end"]["reason"] != "until":
             raise Failure(f"`{shlex.join(command)}` ended early: {result['end']}")
         execution = result["execution"]
         return Run(shlex.join(command), result["firings"], execution["simulate_seconds"], peak_bytes,
                    execution["load_seconds"], execution["units"], execution["processed"],
-                   execution["rolled_back"], result["digest"])
+                   execution["rolled_back"], result["digest"], execution["migrations"],
+                   execution["checkpoints"], execution.get("checkpoint_seconds", 0))

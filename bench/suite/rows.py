@@ -14,6 +14,10 @@ class Model:
     nodes: int = 0
     # The model fills its queues at time 0. A run of horizon 0 is subtracted, to leave the steady cost.
     fills: bool = False
+    balances: bool = True
+    checkpoints: bool = False
+    # In seconds, instead of the default.
+    checkpoint_every: float | None = None
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Quantity(Enum):
     LOAD = "Load time per unit, as a ratio"
     GROWTH = "Peak memory, as a ratio"
     BYTES = "Peak memory in bytes per unit"
+    CHECKPOINT = "Seconds per checkpoint"
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,10 @@ class Row:
     subject: Model
     baseline: Side | None
     target: float | None
+    # A horizon that is part of the target. Without one, it is found from the length that a run is to have.
+    until: float | None = None
+    # For an effect that a shorter run would not show.
+    least_seconds: float = 0
 
     @property
     def target_is_floor(self) -> bool:
@@ -91,6 +100,29 @@ def parallel_speed() -> Iterator[Row]:
         yield Row(f"{name}: {engine} / sequential", Quantity.SPEED, parallel, model, target)
 
 
+def balancing_gain() -> Iterator[Row]:
+    for engine, workers, nodes, target in [("2 workers", 2, 0, 1.3), ("2 nodes", 1, 2, 1.2)]:
+        model = Model("rush-hour", "spell=400", workers, nodes)
+        fixed = replace(model, balances=False)
+        yield Row(f"rush-hour, {engine}: balance on / off", Quantity.SPEED, model, fixed, target, until=1600)
+
+
+def upkeep() -> Iterator[Row]:
+    even = replace(ring(100_000), workers=2)
+    name = "ring 100,000, 2 workers"
+    yield Row(f"{name}: balance on / off", Quantity.COST, even, replace(even, balances=False), 1.03)
+    # The first checkpoint comes after 30 seconds.
+    saving = replace(even, checkpoints=True)
+    yield Row(f"{name}: checkpoints / none", Quantity.COST, saving, even, 1.05, least_seconds=40)
+
+
+def one_checkpoint() -> Iterator[Row]:
+    for engine, workers, nodes in [("sequential", 1, 0), ("2 workers", 2, 0), ("2 nodes", 1, 2)]:
+        model = replace(ring(100_000), workers=workers, nodes=nodes, checkpoints=True, checkpoint_every=0.3)
+        yield Row(f"ring 100,000, {engine}: one checkpoint", Quantity.CHECKPOINT, model, None, None,
+                  least_seconds=2)
+
+
 def long_queues() -> Iterator[Row]:
     for name, may_grow in [("fifo", False), ("join", False), ("rare-guard", False), ("order-by", True),
                            ("timers", True)]:
@@ -121,4 +153,5 @@ def scale() -> Iterator[Row]:
     yield Row("ring 1,000,000, 2 workers: memory per unit", Quantity.BYTES, million, None, 2500)
 
 
-ROWS = [*sequential_speed(), *parallel_speed(), *long_queues(), *busy_places(), *measures(), *scale()]
+ROWS = [*sequential_speed(), *parallel_speed(), *balancing_gain(), *long_queues(), *busy_places(),
+        *measures(), *upkeep(), *scale(), *one_checkpoint()]
