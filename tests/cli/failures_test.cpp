@@ -24,11 +24,28 @@ using interruption = program;
 const std::string endless_run = "run bench/models/ring.tw --until 1e9 ";
 
 TEST_F(bad_usage, names_the_flag_and_exits_with_2) {
-  for (const std::string flags :
-       {"--until -1", "--until nan", "--until inf", "--until soon", "--until ''", "--until", "--seed -1",
-        "--seed 1.5", "--seed 18446744073709551616", "--workers 0", "--workers 1e6", "--nodes 0",
-        "--engine fast", "--set machines", "--set =3", "--max-instant-firings 0", "--frobnicate",
-        "--workers 2 --engine sequential", "--nodes 2 --engine sequential"})
+  for (const std::string flags : {"--until -1",
+                                  "--until nan",
+                                  "--until inf",
+                                  "--until soon",
+                                  "--until ''",
+                                  "--until",
+                                  "--seed -1",
+                                  "--seed 1.5",
+                                  "--seed 18446744073709551616",
+                                  "--workers 0",
+                                  "--workers 1e6",
+                                  "--nodes 0",
+                                  "--engine fast",
+                                  "--set machines",
+                                  "--set =3",
+                                  "--max-instant-firings 0",
+                                  "--frobnicate",
+                                  "--balance maybe",
+                                  "--checkpoint-every -1",
+                                  "--cluster nowhere",
+                                  "--workers 2 --engine sequential",
+                                  "--nodes 2 --engine sequential"})
     EXPECT_THAT(error_of(2, "run examples/repair.tw " + flags), HasSubstr(flags.substr(0, flags.find(' '))));
 }
 

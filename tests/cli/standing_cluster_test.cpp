@@ -1,0 +1,262 @@
+#include "actors/child_process.hpp"
+#include "tests/actors/sample_nets.hpp"
+#include "tests/cli/program.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include <netinet/in.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <functional>
+#include <map>
+#include <thread>
+
+namespace tokenwarp::cli {
+namespace {
+
+using namespace std::chrono_literals;
+using nlohmann::json;
+using testing::HasSubstr;
+
+/// Below the ephemeral ports, so that no connection takes it while the coordinator is down.
+int free_port() {
+  for (int port = 20'000 + getpid() % 10'000;; ++port) {
+    sockaddr_in address{};
+    address.sin_family = AF_INET;
+    address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+    address.sin_port = htons(static_cast<std::uint16_t>(port));
+    const int trial = socket(AF_INET, SOCK_STREAM, 0);
+    const bool is_free = bind(trial, reinterpret_cast<sockaddr*>(&address), sizeof address) == 0;
+    close(trial);
+    if (is_free)
+      return port;
+  }
+}
+
+json without_execution(json result) {
+  result.erase("execution");
+  return result;
+}
+
+/// The job was over before the test was through with it.
+struct ended_early : std::runtime_error {
+  ended_early() : std::runtime_error("the job has ended") {}
+};
+
+/// Daemons of its own on the loopback interface, each with its output in a file of its name.
+class standing_cluster : public program {
+protected:
+  standing_cluster() { write("ring.tw", ring_net(60)); }
+
+  void TearDown() override {
+    if (HasFailure())
+      for (const auto& [name, process] : daemons)
+        std::cout << "--- " << name << '\n' << read(name + ".log");
+  }
+
+  void launch(const std::string& name, const std::string& arguments) {
+    daemons.erase(name);
+    const std::string line =
+        R"(cd "$0" && exec bin/tokenwarp )" + arguments + " >" + name + ".out 2>>" + name + ".log";
+    daemons.try_emplace(name, std::vector<std::string>{"sh", "-c", line, path_of("")});
+  }
+
+  void start_coordinator(const std::string& flags = "") {
+    launch("coordinator", "coordinator --listen 127.0.0.1:" + port + " --state state " + flags);
+  }
+
+  void start_node(const std::string& name, const std::string& flags = "--workers 1") {
+    launch(name, "node --join localhost:" + port + " --name " + name + ' ' + flags);
+  }
+
+  void signal(const std::string& name, int number) { kill(daemons.at(name).id(), number); }
+
+  static void await(const std::string& what, const std::function<bool()>& has_happened) {
+    for (const auto deadline = std::chrono::steady_clock::now() + 2min; !has_happened();) {
+      if (std::chrono::steady_clock::now() > deadline)
+        throw std::runtime_error("waited in vain for " + what);
+      std::this_thread::sleep_for(20ms);
+    }
+  }
+
+  /// Returns whether it exited with 0.
+  bool await_exit(const std::string& name) {
+    await("the end of " + name, [&] { return daemons.at(name).has_ended(); });
+    return daemons.at(name).succeeded();
+  }
+
+  [[nodiscard]] json status() const { return result_of("status" + cluster); }
+
+  [[nodiscard]] std::string submit(const std::string& arguments) const {
+    return result_of("run " + arguments + " --detach" + cluster)["job"];
+  }
+
+  void await_state(std::size_t job, const std::string& state) const {
+    await("the state " + state, [&] { return status()["jobs"][job]["state"] == state; });
+  }
+
+  /// Waits until just these nodes are members, all have units of the first job, and `also` holds of that.
+  json await_work_on(const std::vector<std::string>& names,
+                     const std::function<bool(const json&)>& also = nullptr) const {
+    json job;
+    await("work on " + json(names).dump(), [&] {
+      json now = status();
+      job = now["jobs"][0];
+      if (job["state"] == "done")
+        throw ended_early{};
+      std::vector<std::string> working;
+      for (const json& node : now["nodes"])
+        working.push_back(node["units"] > 0 ? node["name"].get<std::string>() : "");
+      return std::ranges::is_permutation(working, names) && (!also || also(job));
+    });
+    return job;
+  }
+
+  /// A horizon that takes the sequential engine about so long, in this build and on this machine.
+  [[nodiscard]] double horizon_for(double seconds, const std::string& flags = "") const {
+    for (int until = 100;; until *= 4) {
+      const json run = result_of("run ring.tw --engine sequential --until " + std::to_string(until) + flags);
+      if (const double took = run["execution"]["simulate_seconds"]; took > 0.05)
+        return until * seconds / took;
+    }
+  }
+
+  /// Plays `story` on a job of the ring, afresh with a longer one whenever the job ends before the story
+  /// does.
+  void play(double until, const std::function<void(const std::string& run)>& story) {
+    for (int attempt = 0; attempt < 4; ++attempt, until *= 4) {
+      try {
+        story("ring.tw --until " + std::to_string(static_cast<std::int64_t>(until)));
+        return;
+      } catch (const ended_early&) {
+        daemons.clear();
+        std::filesystem::remove_all(path_of("state"));
+      }
+    }
+    FAIL() << "even the longest job ended early";
+  }
+
+  std::string port = std::to_string(free_port());
+  std::string cluster = " --cluster localhost:" + port;
+  std::map<std::string, child_process> daemons;
+};
+
+TEST_F(standing_cluster, gives_the_sequential_result_through_a_join_a_leave_a_kill_a_freeze_and_a_restart) {
+  play(horizon_for(2), [&](const std::string& run) {
+    const std::string flags = "--checkpoint-every 0.2 --node-timeout 4";
+    start_node("a");
+    start_coordinator(flags);
+    start_node("b", "--workers 2");
+    const std::string job = submit(run);
+    await_work_on({"a", "b"}, [](const json& now) { return now["progress"] > 0; });
+
+    start_node("c");
+    await_work_on({"a", "b", "c"});
+    signal("a", SIGTERM);
+    EXPECT_TRUE(await_exit("a"));
+    EXPECT_EQ(await_work_on({"b", "c"})["recoveries"], 0);
+
+    signal("b", SIGKILL);
+    start_node("d");
+    await_work_on({"c", "d"}, [](const json& now) { return now["recoveries"] >= 1; });
+
+    signal("c", SIGSTOP);
+    await_work_on({"d"}, [](const json& now) { return now["recoveries"] >= 2; });
+    signal("c", SIGCONT);
+    await_work_on({"c", "d"});
+
+    launch("waiter", "result " + job + " --wait --json" + cluster);
+    start_coordinator(flags);
+    await_work_on({"c", "d"}, [](const json& now) { return now["recoveries"] >= 3; });
+    EXPECT_THAT(read("coordinator.log"), HasSubstr("goes on from its checkpoint"));
+
+    const json wanted = without_execution(result_of("run " + run + " --engine sequential"));
+    ASSERT_TRUE(await_exit("waiter"));
+    const json got = json::parse(read("waiter.out"));
+    EXPECT_EQ(without_execution(got), wanted);
+    EXPECT_GE(got["execution"]["recoveries"], 3);
+    EXPECT_GT(got["execution"]["migrations"], 0);
+
+    start_coordinator(flags);
+    EXPECT_EQ(without_execution(result_of("result " + job + cluster)), wanted);
+  });
+}
+
+TEST_F(standing_cluster, writes_the_sequential_trace_through_a_kill_and_a_restart) {
+  play(horizon_for(0.5, " --trace wanted.csv"), [&](const std::string& run) {
+    const std::string flags = "--checkpoint-every 0.1 --node-timeout 2";
+    start_coordinator(flags);
+    start_node("a");
+    start_node("b");
+    launch("client", "run " + run + " --trace got.csv" + cluster);
+    await_work_on({"a", "b"}, [](const json& now) { return now["checkpoints"] >= 1; });
+    signal("a", SIGKILL);
+    await_work_on({"b"}, [](const json& now) { return now["recoveries"] >= 1; });
+    start_coordinator(flags);
+
+    EXPECT_EQ(tokenwarp("run " + run + " --engine sequential --trace wanted.csv").exit_code, 0);
+    EXPECT_TRUE(await_exit("client"));
+    EXPECT_EQ(shell("cmp wanted.csv got.csv").exit_code, 0);
+  });
+}
+
+TEST_F(standing_cluster, takes_jobs_in_turn_and_lets_none_harm_the_next) {
+  write("faulty.tw", faulty_net());
+  start_coordinator();
+  const std::string endless = submit("ring.tw --until 1e9");
+  const std::string faulty = submit("faulty.tw --until 100");
+  const std::string sound = submit("ring.tw --until 20 --seed 7 --set n=9");
+  await_state(0, "waiting");
+  EXPECT_THAT(error_of(1, "result " + sound + cluster), HasSubstr("queued"));
+  EXPECT_THAT(error_of(2, "result 0123" + cluster), HasSubstr("no job"));
+
+  start_node("a");
+  await_work_on({"a"});
+  EXPECT_EQ(result_of("cancel " + endless + cluster)["state"], "cancelled");
+  EXPECT_THAT(error_of(1, "result " + faulty + " --wait" + cluster), HasSubstr("down"));
+  EXPECT_EQ(without_execution(result_of("result " + sound + " --wait" + cluster)),
+            without_execution(result_of("run ring.tw --until 20 --seed 7 --set n=9 --engine sequential")));
+  EXPECT_EQ(result_of("cancel " + sound + cluster)["state"], "done");
+}
+
+TEST_F(standing_cluster, loses_nothing_when_its_last_node_and_its_coordinator_are_stopped) {
+  start_coordinator();
+  start_node("a");
+  EXPECT_FALSE(submit("ring.tw --until 1e9").empty());
+  const json before = await_work_on({"a"}, [](const json& now) { return now["progress"] > 0; });
+  signal("a", SIGTERM);
+  EXPECT_TRUE(await_exit("a"));
+  await_state(0, "waiting");
+  EXPECT_GE(status()["jobs"][0]["progress"], before["progress"]);
+
+  start_node("b");
+  const json later = await_work_on({"b"});
+  signal("coordinator", SIGTERM);
+  EXPECT_TRUE(await_exit("coordinator"));
+  start_coordinator();
+  const json after = await_work_on({"b"});
+  EXPECT_GE(after["progress"], later["progress"]);
+  EXPECT_EQ(after["recoveries"], 0);
+}
+
+TEST_F(standing_cluster, works_with_its_keys_and_tells_who_has_others_that_the_key_may_be_the_cause) {
+  ASSERT_EQ(shell("tokenwarp keygen ours && tokenwarp keygen theirs").exit_code, 0);
+  start_coordinator("--keys ours");
+  start_node("a", "--workers 1 --keys ours");
+  start_node("b", "--workers 1 --keys ours");
+  start_node("stranger", "--workers 1 --keys theirs");
+  EXPECT_THAT(error_of(1, "status --keys theirs" + cluster), HasSubstr("key"));
+  await("the stranger's complaint", [&] { return read("stranger.log").find("key") != std::string::npos; });
+
+  cluster += " --keys ours";
+  await("both nodes", [&] { return status()["nodes"].size() == 2; });
+  const json got = result_of("run ring.tw --until 20" + cluster);
+  EXPECT_EQ(got["execution"]["nodes"], 2);
+  EXPECT_EQ(without_execution(got),
+            without_execution(result_of("run ring.tw --until 20 --engine sequential")));
+}
+
+} // namespace
+} // namespace tokenwarp::cli
