@@ -65,7 +65,8 @@ void timewarp_worker::machine::begin_edge(word* unit) {
   // What the edge before this one had to tell hangs on its own record.
   if (kernel_.outside().any)
     hold_news();
-  key_ = event_key{kernel_.clock()};
+  key_.clock = kernel_.clock();
+  key_.path.clear();
   if (is_behind_)
     make_room(unit, undo_request::reach::after, key_);
   begin_event(0);

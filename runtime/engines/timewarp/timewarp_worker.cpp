@@ -105,7 +105,7 @@ void timewarp_worker::set_worker_count(std::uint32_t count) {
 
 void timewarp_worker::start_from(const snapshot& saved) {
   machine_->kernel_.start_from(saved);
-  machine_->key_ = machine_->floor_ = machine_->gvt_ = event_key{saved.clock};
+  machine_->key_.clock = machine_->floor_.clock = machine_->gvt_.clock = saved.clock;
   if (machine_->self_ == worker_id{0})
     machine_->news_.start_from(saved.observed);
 }
