@@ -1,5 +1,7 @@
 #include "actors/peer_links.hpp"
 
+#include "runtime/logging/log.hpp"
+
 #include <algorithm>
 #include <utility>
 
@@ -83,6 +85,7 @@ std::optional<parcel> peer_links::receive() {
     if (content != nullptr &&
         std::ranges::any_of(peers_, [&](const peer& each) { return each.where.id == next->from; }))
       return std::move(*content);
+    log_warning("ignored a message that is not a parcel from a node of this epoch");
   }
   return std::nullopt;
 }

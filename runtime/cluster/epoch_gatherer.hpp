@@ -45,8 +45,8 @@ public:
   [[nodiscard]] bool started() const { return started_; }
   [[nodiscard]] ticks committed_clock() const;
 
-  /// Whether it has started, and no checkpoint is under way.
-  [[nodiscard]] bool can_checkpoint() const { return started_ && !saving_; }
+  /// Whether it has started and not failed, and no checkpoint is under way.
+  [[nodiscard]] bool can_checkpoint() const { return started_ && !failure_ && !saving_; }
   void request_checkpoint();
 
   /// The parts of the trace that may go to the sink now, oldest first. The run stalls unless they are popped.
