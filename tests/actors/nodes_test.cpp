@@ -1,4 +1,5 @@
 #include "actors/child_process.hpp"
+#include "actors/observer_feed.hpp"
 #include "actors/parallel_run.hpp"
 #include "tests/actors/sample_nets.hpp"
 #include "tests/runtime/engines/causality_audit.hpp"
@@ -117,6 +118,31 @@ TEST_F(nodes, wait_for_a_stalled_trace_sink_and_lose_nothing) {
       recorder.trace(entry);
     };
     return run(job, plan_of(2, 1), slow);
+  });
+  EXPECT_TRUE(agree(job.sequential(), got));
+}
+
+TEST_F(nodes, take_checkpoints_in_step_with_the_trace_from_which_other_nodes_go_on) {
+  const test_job job{ring_net(50), 6000};
+  std::optional<snapshot> saved;
+  bool has_traced = false;
+  const observed_run got = job.observe([&](const run_observers& recorder) {
+    run_observers until_saved;
+    until_saved.trace = [&, calls = 0](const trace_entry& entry) mutable {
+      // The run cannot end while its trace waits, and the next look for a checkpoint falls due meanwhile.
+      if (calls++ == 0)
+        std::this_thread::sleep_for(2 * progress_period);
+      recorder.trace(entry);
+      has_traced = true;
+    };
+    until_saved.wants_checkpoint = [&] { return has_traced; };
+    until_saved.checkpoint = [&](const snapshot& whole) {
+      saved = whole;
+      throw run_cancelled{};
+    };
+    EXPECT_THROW(run(job, plan_of(3, 1), until_saved), run_cancelled);
+    return run_on_nodes(job.file, {}, job.model, job.units, job.settings, plan_of(2, 2), recorder,
+                        &saved.value());
   });
   EXPECT_TRUE(agree(job.sequential(), got));
 }

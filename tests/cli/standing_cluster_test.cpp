@@ -1,4 +1,5 @@
 #include "actors/child_process.hpp"
+#include "actors/cluster.hpp"
 #include "tests/actors/sample_nets.hpp"
 #include "tests/cli/program.hpp"
 
@@ -219,6 +220,17 @@ TEST_F(standing_cluster, takes_jobs_in_turn_and_lets_none_harm_the_next) {
   EXPECT_EQ(without_execution(result_of("result " + sound + " --wait" + cluster)),
             without_execution(result_of("run ring.tw --until 20 --seed 7 --set n=9 --engine sequential")));
   EXPECT_EQ(result_of("cancel " + sound + cluster)["state"], "done");
+}
+
+TEST_F(standing_cluster, fails_a_job_whose_model_does_not_load_and_keeps_its_node) {
+  start_coordinator();
+  start_node("a");
+  client_settings settings;
+  settings.cluster = "127.0.0.1:" + port;
+  const std::string bad =
+      cluster_client{settings}.submit({{"bad.tw", "transition t { take nothing }"}, {}, {}});
+  EXPECT_THAT(error_of(2, "result " + bad + " --wait" + cluster), HasSubstr("nothing"));
+  EXPECT_GT(result_of("run ring.tw --until 5" + cluster)["firings"], 0);
 }
 
 TEST_F(standing_cluster, loses_nothing_when_its_last_node_and_its_coordinator_are_stopped) {

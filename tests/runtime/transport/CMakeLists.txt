@@ -1,4 +1,4 @@
-tokenwarp_test(transport tokenwarp_transport PkgConfig::zmq)
+tokenwarp_test(transport tokenwarp_cluster PkgConfig::zmq)
 
 # Built into every program that has sockets, so that node processes have it too, however they are started.
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=thread")

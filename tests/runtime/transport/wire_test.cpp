@@ -1,5 +1,7 @@
 #include "runtime/transport/wire.hpp"
 
+#include "runtime/cluster/parts.hpp"
+
 #include <gtest/gtest.h>
 
 namespace tokenwarp {
@@ -16,16 +18,11 @@ event_key long_key() {
   return key;
 }
 
-job_order small_job() {
-  job_order job;
-  job.file = {"caf\xe9.tw", std::string{"\0\xff", 2}};
-  job.options = {{{"n", "3"}}, {"m = mean(#p)"}, "second"};
-  job.settings = {77, ~word{0}, 3, 9, trace_level::firings_and_arrivals, short_cuts::eager};
-  job.node = 1;
-  job.workers_per_node = 2;
-  job.nodes = {{"127.0.0.1:1", incarnation{5}}, {"127.0.0.1:2", incarnation{6}}};
-  job.owners = {worker_id{3}, worker_id{0}};
-  return job;
+epoch_order small_order() {
+  const job_spec spec{{"caf\xe9.tw", std::string{"\0\xff", 2}},
+                      {{{"n", "3"}}, {"m = mean(#p)"}, "second"},
+                      {77, ~word{0}, 3, 9, trace_level::firings_and_arrivals, short_cuts::eager, false}};
+  return {epoch_id{4}, "job", spec, 1, {2, 3}, true, true};
 }
 
 TEST(wire, a_parcel_keeps_its_batches_and_its_token) {
@@ -52,29 +49,44 @@ TEST(wire, what_is_absent_stays_absent) {
   const gvt_token token = round_trip(parcel{{}, gvt_token{}}).token.value();
   EXPECT_FALSE(token.request.gvt);
   EXPECT_FALSE(token.gathered.report.first_fault);
-  EXPECT_EQ(round_trip(progress_note{0}).committed_clock, 0);
+  EXPECT_EQ(round_trip(progress_note{}).committed_clock, 0);
 }
 
-TEST(wire, a_job_keeps_all_that_a_node_needs) {
-  const auto fields = [](const job_order& j) {
-    return std::tuple{j.file.name,
-                      j.file.bytes,
-                      j.options.settings.at(0).name,
-                      j.options.settings.at(0).value,
-                      j.options.measures,
-                      j.options.net_name,
-                      j.settings.horizon,
-                      j.settings.seed,
-                      j.settings.replication,
-                      j.settings.max_instant_firings,
-                      j.settings.trace,
-                      j.settings.cuts,
-                      j.node,
-                      j.workers_per_node,
-                      j.nodes,
-                      j.owners};
+TEST(wire, an_epoch_order_keeps_all_that_a_node_needs) {
+  const auto fields = [](const epoch_order& order) {
+    const auto& [file, options, settings] = order.spec;
+    return std::tuple{
+        std::tuple{order.epoch, order.job, order.node, order.workers_of_node, order.places, order.resumes},
+        std::tuple{file.name, file.bytes, options.settings.at(0).name, options.settings.at(0).value,
+                   options.measures, options.net_name},
+        std::tuple{settings.horizon, settings.seed, settings.replication, settings.max_instant_firings,
+                   settings.trace, settings.cuts, settings.balances}};
   };
-  EXPECT_TRUE(fields(round_trip(small_job())) == fields(small_job()));
+  EXPECT_TRUE(fields(round_trip(small_order())) == fields(small_order()));
+}
+
+TEST(wire, a_record_keeps_how_a_job_has_fared) {
+  job_record record{3, {"id", "a.tw", job_state::failed, 4, 0.5, 6, 7}, {{}, 8, 9, {"why", true}}};
+  record.result.outcome.counts.migrations = 10;
+  record.result.outcome.simulate_seconds = 1.5;
+  const auto fields = [](const job_record& r) {
+    const auto& [outcome, nodes, workers, failure] = r.result;
+    return std::tuple{r.number,
+                      r.status.id,
+                      r.status.model,
+                      r.status.state,
+                      r.status.committed_clock,
+                      r.status.progress,
+                      r.status.recoveries,
+                      r.status.checkpoints,
+                      outcome.counts.migrations,
+                      outcome.simulate_seconds,
+                      nodes,
+                      workers,
+                      failure.message,
+                      failure.bad_model};
+  };
+  EXPECT_TRUE(fields(decode_record(encode_record(record))) == fields(record));
 }
 
 TEST(wire, the_parts_of_a_tally_merge_to_the_whole) {
@@ -90,7 +102,7 @@ TEST(wire, the_parts_of_a_tally_merge_to_the_whole) {
   whole.alive = true;
 
   tally got;
-  for (const tally_part& part : split_tally(whole, 3)) {
+  for (const tally_part& part : split_tally(epoch_id{1}, whole, 3)) {
     EXPECT_LE(std::max(part.totals.places.size(), part.totals.transitions.size()), 3U);
     got.merge(round_trip(part).totals);
   }
@@ -112,16 +124,22 @@ TEST(wire, the_parts_of_a_tally_merge_to_the_whole) {
 }
 
 TEST(wire, a_truncated_or_impossible_message_is_refused) {
-  const std::string bytes = encode(message{small_job()});
+  epoch_order order = small_order();
+  // Without the epoch, which is a field of its own behind the body.
+  order.epoch = {};
+  const std::string bytes = encode(message{order});
   for (std::size_t size = 0; size < bytes.size(); ++size)
     EXPECT_FALSE(decode_message(std::string_view{bytes}.substr(0, size))) << size;
 
-  job_order job = small_job();
-  job.owners.push_back(worker_id{4});
-  EXPECT_FALSE(decode_message(encode(message{job})));
-  job = small_job();
-  job.node = 2;
-  EXPECT_FALSE(decode_message(encode(message{job})));
+  order.node = 2;
+  EXPECT_FALSE(decode_message(encode(message{order})));
+  order = small_order();
+  order.workers_of_node.push_back(0);
+  EXPECT_FALSE(decode_message(encode(message{order})));
+  order = small_order();
+  order.spec.settings.horizon = never;
+  EXPECT_FALSE(decode_message(encode(message{order})));
+  EXPECT_FALSE(decode_message(encode(message{node_hello{1, "idle", 0}})));
 }
 
 TEST(endpoint, survives_a_command_line) {

@@ -1,0 +1,2 @@
+tokenwarp_test(cluster tokenwarp_cluster tokenwarp_balance tokenwarp_formats tokenwarp_test_support)
+target_sources(cluster_test PRIVATE ../engines/simulated_cluster.cpp)
