@@ -116,7 +116,7 @@ public:
 
   void dial(host_and_port where) {
     assert(!socket_ && peers_.empty());
-    call_.emplace().where = std::move(where);
+    call_ = call{std::move(where), now()};
     redial();
   }
 
@@ -241,6 +241,7 @@ private:
     bool is_news = false;
     bool is_connected = false;
     bool was_turned_away = false;
+    bool keys_have_worked = false;
   };
 
   peer& admit(incarnation id) {
@@ -277,8 +278,10 @@ private:
     using enum socket_events::event;
     while (const std::optional<socket_events::event> next = events_->next()) {
       call_->is_connected = next == handshake_done;
+      // Once the keys have worked, a broken handshake is far more likely a listener that is restarting.
+      call_->keys_have_worked = call_->keys_have_worked || next == handshake_done;
       if (next != disconnected)
-        call_->was_turned_away = next != handshake_done;
+        call_->was_turned_away = next == key_refused || !call_->keys_have_worked;
     }
     const bool is_silent = peers_.empty() || peers_.begin()->second.link.silence() > redial_after;
     // A connection that was turned away is not made again by itself.
