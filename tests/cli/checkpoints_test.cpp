@@ -82,11 +82,12 @@ TEST_F(resuming, after_ctrl_c_goes_on_from_a_last_checkpoint) {
 TEST_F(resuming, a_checkpoint_of_version_1_gives_the_sequential_result_on_every_engine) {
   const std::string run = "run tests/cli/checkpoint-v1/model.tw ";
   const json expected = without_execution(result_of(run + "--until 8000"));
+  const std::string resume_sample = run + "--checkpoint saved --resume ";
   fs::create_directory(path_of("saved"));
   for (const std::string& engine : every_engine) {
     fs::copy(path_of("tests/cli/checkpoint-v1/checkpoint"), path_of("saved"),
              fs::copy_options::overwrite_existing);
-    const json resumed = result_of(run + "--checkpoint saved --resume " + engine);
+    const json resumed = result_of(resume_sample + engine);
     EXPECT_GT(resumed["execution"]["resumed_from"], 1000);
     EXPECT_EQ(without_execution(resumed), expected) << engine;
   }

@@ -123,8 +123,9 @@ TEST_F(cluster_commands, queue_cancel_and_run_jobs_with_the_results_of_a_local_r
   start_node();
   json expected = result_of(run + " --trace here.csv");
   expected.erase("execution");
-  for (json result :
-       {result_of("result --wait " + job + there), result_of(run + " --trace there.csv" + there)}) {
+  const json fetched = result_of("result --wait " + job + there);
+  const json followed = result_of(run + " --trace there.csv" + there);
+  for (json result : {fetched, followed}) {
     EXPECT_EQ(result["execution"]["nodes"], 1);
     result.erase("execution");
     EXPECT_EQ(result, expected);
