@@ -48,7 +48,8 @@ TEST_F(json_result, holds_every_documented_key) {
                         "p50": 0, "p90": 0, "p95": 0, "p99": 0}},
     "execution": {"engine": "sequential", "units": 1, "workers": 1, "nodes": 1, "load_seconds": 0,
                   "simulate_seconds": 0, "processed": 3, "rolled_back": 0, "rollbacks": 0, "messages": 0,
-                  "anti_messages": 0, "gvt_rounds": 0, "migrations": 0, "recoveries": 0}})"));
+                  "anti_messages": 0, "gvt_rounds": 0, "migrations": 0, "recoveries": 0,
+                  "checkpoints": 0}})"));
 }
 
 TEST_F(json_result, has_null_for_an_observation_of_no_firings) {
