@@ -8,9 +8,9 @@ namespace {
 gvt_answer answer(std::int64_t in_flight, ticks least, std::initializer_list<ticks> traced = {}) {
   gvt_answer reply;
   reply.report.in_flight = in_flight;
-  reply.report.least = event_key{least};
+  reply.report.least.clock = least;
   for (const ticks clock : traced)
-    reply.trace.emplace_back().key = event_key{clock};
+    reply.trace.emplace_back().key.clock = clock;
   return reply;
 }
 

@@ -8,9 +8,10 @@ namespace {
 
 TEST(token_wire, keeps_checkpoint_steps_orders_and_surveys) {
   gvt_token token;
-  token.request = {
-      wave::first, 7, event_key{9}, checkpoint_step::save,
-      balance_order{load_query::take_profile, {{unit_id{5}, worker_id{2}}, {unit_id{0}, worker_id{1}}}}};
+  token.request.round = 7;
+  token.request.gvt.emplace(9);
+  token.request.checkpoint = checkpoint_step::save;
+  token.request.order = {load_query::take_profile, {{unit_id{5}, worker_id{2}}, {unit_id{0}, worker_id{1}}}};
   token.gathered.survey = {{{worker_id{3}, std::uint64_t{1} << 40, 20, 4, {0.25, 1.5}}},
                            {{unit_id{8}, 100, 10, 1}}};
   const gvt_token got = decode_token(encode_token(token));
