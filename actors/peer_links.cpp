@@ -11,9 +11,9 @@ namespace {
 using namespace std::chrono_literals;
 
 /// Looking into a socket takes two system calls: some microseconds in a virtual machine.
-constexpr auto visit_period = 150us;
+constexpr auto visit_period = 400us;
 /// The least time between two frames of a busy node to one peer. The first after a lull is not held back.
-constexpr auto send_period = 500us;
+constexpr auto send_period = 2ms;
 constexpr auto silence_check_period = 100ms;
 
 } // namespace

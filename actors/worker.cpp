@@ -21,7 +21,7 @@ constexpr std::uint32_t events_per_turn = 256;
 constexpr std::size_t units_per_turn = 128;
 
 /// A GVT round between nodes takes tens of microseconds per hop, and workers must have work meanwhile.
-constexpr optimism_limits limits_between_nodes{std::size_t{1} << 9, std::size_t{1} << 20};
+constexpr optimism_limits limits_between_nodes{std::size_t{1} << 9, std::size_t{1} << 21};
 
 std::uint32_t usable_cores() {
   cpu_set_t allowed;
