@@ -90,7 +90,7 @@ void timewarp_worker::machine::commit(const event_key& gvt, std::vector<trace_en
     add_to_profile(kept);
   news_.commit(gvt_, kept, trace);
   history_.drop_before(kept);
-  window_.adapt(counts_);
+  window_.adapt(counts_, history_.end());
 }
 
 timewarp_worker::timewarp_worker(std::shared_ptr<const compiled_net> code, const run_settings& settings,
