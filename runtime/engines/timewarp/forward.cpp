@@ -154,6 +154,8 @@ timewarp_worker::machine::next_event timewarp_worker::machine::peek() {
 bool timewarp_worker::machine::may_process(const next_event& next) {
   if (next.key.clock > last_clock_ || (news_.first_fault() && news_.first_fault()->key < next.key))
     return false;
+  if (next.from == source::pending && echoes_.holds_back(next.key, gvt_))
+    return false;
   if (history_.size() < window_.words() || next.key <= gvt_ || next.key == frontier_)
     return true;
   if (next.key < frontier_) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/engines/timewarp/echo_damper.hpp"
 #include "runtime/engines/timewarp/held_news.hpp"
 #include "runtime/engines/timewarp/optimism_window.hpp"
 #include "runtime/engines/timewarp/outbox.hpp"
@@ -165,6 +166,7 @@ private:
   outbox outbox_;
   held_news news_;
   optimism_window window_;
+  echo_damper echoes_;
   execution_counts counts_;
   bool has_started_ = false;
   worker_state state_ = worker_state::busy;

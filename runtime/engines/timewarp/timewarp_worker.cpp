@@ -45,6 +45,7 @@ void timewarp_worker::machine::receive(const message_view& message) {
     return route(message);
   }
   if (message.is == message_view::sign::anti) {
+    echoes_.note_anti_message(message.key, gvt_);
     request({unit, undo_request::reach::cancel, message.key, message.id});
     settle();
     return;
