@@ -9,7 +9,8 @@
 namespace tokenwarp {
 namespace {
 
-/// `pass` never fires in the true order. Once it has, each stale `use` lowers its mirror so that it fires again.
+/// `pass` never fires in the true order. Once it has, each stale `use` lowers its mirror so that it fires
+/// again.
 constexpr const char* chase = R"(
 place here; place there; place once = 1
 transition come { after 1; put here }
