@@ -12,7 +12,7 @@ namespace {
 constexpr std::string_view heading = "time,transition,phase,binding\n";
 
 /// What lies beyond `kept_bytes` is about to be cut off, so it must not be some other file.
-const std::string& checked_path(const std::string& path, std::uint64_t kept_bytes) {
+std::string checked_path(const std::string& path, std::uint64_t kept_bytes) {
   if (kept_bytes == 0)
     return path;
   std::ifstream in{path};
