@@ -9,6 +9,7 @@ add_subdirectory(model)
 add_subdirectory(runtime)
 add_subdirectory(actors)
 add_subdirectory(analysis)
+add_subdirectory(driver)
 add_subdirectory(cli)
 add_subdirectory(bench)
 

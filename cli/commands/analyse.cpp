@@ -1,7 +1,7 @@
 #include "cli/commands/analysis_flags.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/reports/structure_report.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 #include "runtime/measures/listing.hpp"
 
 #include <fmt/core.h>

@@ -2,8 +2,8 @@
 
 #include "cli/commands/common_flags.hpp"
 #include "cli/settings/values.hpp"
-#include "cli/system/cores.hpp"
 #include "cli/system/memory.hpp"
+#include "driver/job/cores.hpp"
 
 #include <algorithm>
 

@@ -1,10 +1,11 @@
 #include "cli/commands/commands.hpp"
 #include "cli/commands/common_flags.hpp"
-#include "cli/reports/json_writer.hpp"
 #include "cli/reports/messages.hpp"
 #include "cli/reports/partition_report.hpp"
-#include "cli/reports/text.hpp"
 #include "cli/settings/values.hpp"
+#include "cli/system/output.hpp"
+#include "driver/report/json_writer.hpp"
+#include "driver/report/text.hpp"
 #include "runtime/kernel/compile.hpp"
 #include "runtime/partition/placement.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/reports/trace_file.hpp"
-#include "cli/system/stopwatch.hpp"
+#include "driver/job/stopwatch.hpp"
 #include "runtime/checkpoint/checkpoint_folder.hpp"
 #include "runtime/checkpoint/checkpoint_pace.hpp"
 #include "runtime/engines/engine.hpp"

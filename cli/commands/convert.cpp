@@ -1,11 +1,12 @@
 #include "cli/commands/commands.hpp"
 #include "cli/commands/common_flags.hpp"
 #include "cli/exports/conversion/writers.hpp"
-#include "cli/reports/json_writer.hpp"
 #include "cli/reports/messages.hpp"
-#include "cli/reports/text.hpp"
 #include "cli/settings/choices.hpp"
+#include "cli/system/output.hpp"
 #include "cli/system/staged_file.hpp"
+#include "driver/report/json_writer.hpp"
+#include "driver/report/text.hpp"
 
 #include <fmt/core.h>
 

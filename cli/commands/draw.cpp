@@ -2,12 +2,13 @@
 #include "cli/commands/common_flags.hpp"
 #include "cli/exports/drawing/layout.hpp"
 #include "cli/exports/drawing/writers.hpp"
-#include "cli/reports/json_writer.hpp"
 #include "cli/reports/messages.hpp"
-#include "cli/reports/text.hpp"
 #include "cli/settings/choices.hpp"
 #include "cli/settings/values.hpp"
+#include "cli/system/output.hpp"
 #include "cli/system/staged_file.hpp"
+#include "driver/report/json_writer.hpp"
+#include "driver/report/text.hpp"
 #include "runtime/partition/placement.hpp"
 
 #include <fmt/core.h>

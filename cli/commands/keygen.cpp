@@ -1,6 +1,7 @@
 #include "cli/commands/commands.hpp"
-#include "cli/reports/json_writer.hpp"
-#include "cli/reports/text.hpp"
+#include "cli/system/output.hpp"
+#include "driver/report/json_writer.hpp"
+#include "driver/report/text.hpp"
 #include "model/base/errors.hpp"
 #include "runtime/transport/keys.hpp"
 

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "model/formats/open.hpp"
-#include "runtime/partition/units.hpp"
+#include "driver/job/opened_model.hpp"
 
 namespace tokenwarp::cli {
 
@@ -10,12 +9,6 @@ struct model_request {
   std::string path;
   load_options options;
   bool json = false;
-};
-
-struct opened_model {
-  model_file file;
-  net model;
-  unit_map units;
 };
 
 /// Loads the model and tells its notes. Throws `model_error`.

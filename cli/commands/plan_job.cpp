@@ -5,22 +5,13 @@
 namespace tokenwarp::cli {
 namespace {
 
-void copy_clocks(const run_settings& from, study_spec::point& to) {
-  to.horizon = from.horizon;
-  to.warmup = from.statistics.warmup;
-  to.first_decision = from.statistics.first_decision;
-  to.is_open_ended = from.statistics.is_open_ended;
-}
-
 planned_job plan_one(const run_request& request, opened_model opened) {
-  planned_job job{std::move(opened), {{}, request.source.options, request.settings}, {}};
-  job.spec.file = job.opened.file;
-  statistics_settings& wanted = job.spec.settings.statistics;
+  run_settings settings = request.settings;
   // Whoever fetches a detached job's result may want all of it.
-  wanted.is_brief = request.brief && !request.detaches && request.grid.varied.empty();
-  wanted.is_watched = !request.metrics.empty() || !request.cluster.cluster.empty();
-  job.note = settle_stop(request.times, job.opened.model, job.opened.units, job.spec.settings);
-  return job;
+  settings.statistics.is_brief = request.brief && !request.detaches && request.grid.varied.empty();
+  settings.statistics.is_watched = !request.metrics.empty() || !request.cluster.cluster.empty();
+  job_plan plan = plan_run(opened, request.source.options, request.times, settings);
+  return {std::move(plan), std::move(opened)};
 }
 
 planned_job plan_sweep(const run_request& request) {
@@ -54,11 +45,9 @@ planned_job plan_sweep(const run_request& request) {
   return std::move(*job);
 }
 
-planned_job plan_run(const run_request& request) {
+planned_job plan_single(const run_request& request) {
   planned_job job = plan_one(request, open_model(request.source));
-  if (request.settings.statistics.replications > 1)
-    copy_clocks(job.spec.settings, job.spec.study.points.emplace_back());
-  else if (!request.checkpoints.folder.empty())
+  if (!job.spec.is_study() && !request.checkpoints.folder.empty())
     allow_earlier_end(job.opened.model, job.spec.settings.statistics);
   return job;
 }
@@ -66,7 +55,7 @@ planned_job plan_run(const run_request& request) {
 } // namespace
 
 planned_job plan_job(const run_request& request) {
-  planned_job job = request.grid.varied.empty() ? plan_run(request) : plan_sweep(request);
+  planned_job job = request.grid.varied.empty() ? plan_single(request) : plan_sweep(request);
   tell_some("warning", job.opened.model.warnings);
   return job;
 }

@@ -1,6 +1,6 @@
 #include "cli/commands/commands.hpp"
-#include "cli/reports/text.hpp"
 #include "cli/system/output.hpp"
+#include "driver/report/text.hpp"
 #include "model/base/errors.hpp"
 #include "runtime/metrics/metrics_server.hpp"
 #include "runtime/transport/endpoint.hpp"

@@ -5,15 +5,15 @@
 #include "cli/commands/run_monitor.hpp"
 #include "cli/commands/run_on_cluster.hpp"
 #include "cli/commands/show_outcome.hpp"
-#include "cli/commands/start_engine.hpp"
 #include "cli/reports/cluster_report.hpp"
 #include "cli/reports/messages.hpp"
 #include "cli/reports/progress_bar.hpp"
 #include "cli/reports/series_file.hpp"
-#include "cli/reports/text.hpp"
 #include "cli/reports/trace_file.hpp"
 #include "cli/system/interrupts.hpp"
 #include "cli/system/staged_file.hpp"
+#include "driver/job/start_engine.hpp"
+#include "driver/report/text.hpp"
 #include "runtime/statistics/conclude.hpp"
 #include "runtime/statistics/sampler.hpp"
 
@@ -221,14 +221,7 @@ exit_code run_here(const run_request& request, planned_job& job, const stopwatch
 
   const run_outcome outcome =
       simulate(job, crew, saved ? &saved->state : nullptr, {files.sinks(), checkpoints.get(), monitor});
-  execution_report execution{.engine = name_of(crew.choice.engine),
-                             .units = units.active_count,
-                             .workers = crew.choice.workers,
-                             .nodes = crew.choice.nodes.value_or(1),
-                             .load_seconds = watch.seconds() - outcome.simulate_seconds,
-                             .simulate_seconds = outcome.simulate_seconds,
-                             .counts = outcome.counts,
-                             .reason = crew.choice.reason};
+  execution_report execution = report_execution(crew, units, outcome, watch.seconds());
   if (checkpoints) {
     execution.counts.checkpoints = checkpoints->taken();
     execution.checkpoint_seconds = checkpoints->seconds_spent();

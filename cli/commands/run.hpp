@@ -2,11 +2,11 @@
 
 #include "actors/cluster.hpp"
 #include "cli/commands/checkpointer.hpp"
-#include "cli/commands/engine_choice.hpp"
-#include "cli/commands/horizon.hpp"
 #include "cli/commands/open_model.hpp"
 #include "cli/commands/sweep_grid.hpp"
 #include "cli/flags/command.hpp"
+#include "driver/job/engine_choice.hpp"
+#include "driver/job/horizon.hpp"
 #include "runtime/kernel/settings.hpp"
 
 namespace tokenwarp::cli {

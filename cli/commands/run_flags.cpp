@@ -1,5 +1,6 @@
 #include "cli/commands/commands.hpp"
 #include "cli/commands/common_flags.hpp"
+#include "cli/commands/engine_flags.hpp"
 #include "cli/commands/run.hpp"
 #include "cli/settings/choices.hpp"
 #include "cli/settings/values.hpp"
@@ -16,8 +17,6 @@ constexpr const char* run_examples = R"(Examples:
   tokenwarp run bench/models/ring.tw --until 100 --nodes 2 --workers 1 --brief
 
 The engine, the workers and the nodes never change a result.)";
-
-constexpr std::uint64_t most_replications = 1'000'000'000;
 
 constexpr const char* sweep_examples = R"(Examples:
   tokenwarp sweep examples/repair.tw --vary machines=2,4,6 --precision 0.02

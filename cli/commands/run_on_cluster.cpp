@@ -4,8 +4,8 @@
 #include "cli/reports/cluster_report.hpp"
 #include "cli/reports/messages.hpp"
 #include "cli/reports/progress_bar.hpp"
-#include "cli/reports/text.hpp"
 #include "cli/system/interrupts.hpp"
+#include "driver/report/text.hpp"
 
 #include <fmt/core.h>
 

@@ -4,22 +4,13 @@
 #include "cli/reports/messages.hpp"
 #include "cli/reports/statistics_notes.hpp"
 #include "cli/reports/sweep_report.hpp"
-#include "runtime/statistics/conclude.hpp"
+#include "driver/job/job_plan.hpp"
 #include "runtime/study/study_results.hpp"
 
 #include <fmt/core.h>
 
 namespace tokenwarp::cli {
 namespace {
-
-run_result answer_of(const finished_job& job) {
-  if (!job.spec.is_study())
-    return conclude(job.model, job.spec.settings, job.totals);
-  const std::vector<point_account> accounts = study_ledger::read(job.totals.record);
-  if (!accounts.at(0).failure.empty())
-    throw run_error(accounts.front().failure);
-  return conclude_point(job.model, job.spec.settings, accounts.front());
-}
 
 exit_code show_sweep(const finished_job& job, report_form form, bool brief, run_exports* exports) {
   const auto& [file, options, settings, study] = job.spec;
@@ -56,7 +47,7 @@ exit_code show_sweep(const finished_job& job, report_form form, bool brief, run_
 exit_code show_outcome(const finished_job& job, report_form form, bool brief, run_exports* exports) {
   if (job.spec.study.is_sweep())
     return show_sweep(job, form, brief, exports);
-  const run_result result = answer_of(job);
+  const run_result result = conclude_run(job.spec, job.model, job.totals);
   if (exports)
     exports->finish(result, job.execution);
   print_run({job.model, result, job.spec.settings.seed, job.execution, brief}, form);

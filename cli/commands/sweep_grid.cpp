@@ -1,6 +1,6 @@
 #include "cli/commands/sweep_grid.hpp"
 
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 #include "model/base/errors.hpp"
 
 #include <fmt/format.h>

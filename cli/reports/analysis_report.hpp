@@ -2,7 +2,8 @@
 
 #include "analysis/behaviour/behaviour.hpp"
 #include "analysis/common/solution.hpp"
-#include "cli/reports/json_writer.hpp"
+#include "cli/system/output.hpp"
+#include "driver/report/json_writer.hpp"
 
 namespace tokenwarp::cli {
 

@@ -1,6 +1,6 @@
 #include "cli/reports/analysis_report.hpp"
 #include "cli/reports/table.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 
 #include <fmt/core.h>
 

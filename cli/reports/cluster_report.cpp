@@ -1,8 +1,9 @@
 #include "cli/reports/cluster_report.hpp"
 
-#include "cli/reports/json_writer.hpp"
 #include "cli/reports/table.hpp"
-#include "cli/reports/text.hpp"
+#include "cli/system/output.hpp"
+#include "driver/report/json_writer.hpp"
+#include "driver/report/text.hpp"
 #include "runtime/engines/choice/engine_kind.hpp"
 
 #include <fmt/core.h>

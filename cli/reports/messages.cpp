@@ -1,7 +1,7 @@
 #include "cli/reports/messages.hpp"
 
-#include "cli/reports/text.hpp"
 #include "cli/system/output.hpp"
+#include "driver/report/text.hpp"
 
 #include <fmt/core.h>
 

@@ -1,7 +1,7 @@
 #include "cli/reports/partition_report.hpp"
 
 #include "cli/reports/table.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 
 #include <fmt/core.h>
 

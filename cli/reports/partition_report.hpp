@@ -1,6 +1,7 @@
 #pragma once
 
-#include "cli/reports/json_writer.hpp"
+#include "cli/system/output.hpp"
+#include "driver/report/json_writer.hpp"
 #include "runtime/partition/parallel_limits.hpp"
 
 namespace tokenwarp::cli {

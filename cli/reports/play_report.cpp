@@ -1,7 +1,8 @@
 #include "cli/reports/play_report.hpp"
 
-#include "cli/reports/json_writer.hpp"
-#include "cli/reports/text.hpp"
+#include "cli/system/output.hpp"
+#include "driver/report/json_writer.hpp"
+#include "driver/report/text.hpp"
 
 #include <fmt/core.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/system/stopwatch.hpp"
+#include "driver/job/stopwatch.hpp"
 #include "model/base/time.hpp"
 
 #include <string_view>

@@ -1,8 +1,8 @@
 #include "cli/reports/progress_line.hpp"
 
 #include "cli/reports/progress_bar.hpp"
-#include "cli/reports/text.hpp"
 #include "cli/system/output.hpp"
+#include "driver/report/text.hpp"
 
 #include <fmt/core.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/system/stopwatch.hpp"
+#include "driver/job/stopwatch.hpp"
 
 #include <cstdint>
 #include <string_view>

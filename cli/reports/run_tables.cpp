@@ -1,7 +1,7 @@
 #include "cli/reports/run_report.hpp"
 #include "cli/reports/statistics_notes.hpp"
 #include "cli/reports/table.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 #include "runtime/measures/listing.hpp"
 
 #include <fmt/core.h>

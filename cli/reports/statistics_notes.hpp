@@ -1,17 +1,11 @@
 #pragma once
 
 #include "cli/system/output.hpp"
-#include "runtime/measures/result.hpp"
+#include "driver/report/statistics_warnings.hpp"
 
 #include <map>
 
 namespace tokenwarp::cli {
-
-/// What may make an answer misleading: a growing queue, a precision that was not reached, an endless warm-up.
-std::vector<std::string> statistics_warnings(const net& model, const run_result& result);
-
-/// Names what `--precision` left aside, of which there is something.
-std::string ignored_note(const run_result& result);
 
 /// What "±" means, without a full stop.
 std::string interval_legend(double confidence, std::uint64_t replications);

@@ -3,7 +3,7 @@
 #include "cli/reports/csv.hpp"
 #include "cli/reports/statistics_notes.hpp"
 #include "cli/reports/table.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 
 #include <fmt/core.h>
 

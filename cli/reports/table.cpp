@@ -1,6 +1,6 @@
 #include "cli/reports/table.hpp"
 
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 
 #include <algorithm>
 

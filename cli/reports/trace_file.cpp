@@ -1,7 +1,7 @@
 #include "cli/reports/trace_file.hpp"
 
 #include "cli/reports/csv.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 
 #include <array>
 #include <cassert>

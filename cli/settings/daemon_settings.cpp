@@ -2,7 +2,7 @@
 
 #include "cli/settings/config_file.hpp"
 #include "cli/settings/values.hpp"
-#include "cli/system/cores.hpp"
+#include "driver/job/cores.hpp"
 #include "model/base/errors.hpp"
 
 #include <fmt/core.h>

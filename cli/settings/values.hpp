@@ -1,5 +1,7 @@
 #pragma once
 
+#include "driver/job/bounds.hpp"
+
 #include <cstdint>
 #include <limits>
 #include <string>
@@ -8,8 +10,6 @@ namespace tokenwarp::cli {
 
 // The values of flags, variables and files. Each function refuses a text by throwing `invalid_argument` with
 // what it expected.
-
-inline constexpr std::uint32_t most_workers = 1024;
 
 /// Also takes "1e6".
 std::uint64_t to_whole_between(const std::string& text, std::uint64_t least, std::uint64_t most);

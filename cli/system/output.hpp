@@ -1,5 +1,6 @@
 #pragma once
 
+#include "driver/report/text_buffer.hpp"
 #include "model/base/errors.hpp"
 
 #include <cstdint>
@@ -16,7 +17,7 @@ public:
 
 /// Buffered writing that never loses an error: after the first, it drops text until `finish` reports it.
 /// So it can be used from an engine's thread, where nothing may throw.
-class output {
+class output final : public text_buffer {
 public:
   /// Writes to standard output.
   output() = default;
@@ -28,12 +29,10 @@ public:
   output& operator=(const output&) = delete;
 
   /// Writes what is left, so that the trace of a failed run is complete.
-  ~output();
+  ~output() override;
 
   output& operator<<(std::string_view text) {
-    buffer_ += text;
-    if (buffer_.size() >= buffer_bytes)
-      flush();
+    text_buffer::operator<<(text);
     return *this;
   }
 
@@ -46,16 +45,15 @@ public:
   void finish();
 
 private:
-  static constexpr std::size_t buffer_bytes = 1 << 16;
   static constexpr int standard_output = 1;
 
+  void spill() override { flush(); }
   void flush();
   void close();
 
   std::string name_ = "standard output";
   int descriptor_ = standard_output;
   int error_ = 0;
-  std::string buffer_;
 };
 
 /// Writes to standard error. A failure there has nowhere to be reported.

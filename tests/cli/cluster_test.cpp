@@ -1,5 +1,5 @@
 #include "cli/settings/daemon_settings.hpp"
-#include "cli/system/cores.hpp"
+#include "driver/job/cores.hpp"
 #include "model/base/errors.hpp"
 #include "tests/cli/program.hpp"
 

@@ -1,5 +1,5 @@
-#include "cli/reports/text.hpp"
-#include "cli/system/cores.hpp"
+#include "driver/job/cores.hpp"
+#include "driver/report/text.hpp"
 #include "tests/cli/program.hpp"
 
 namespace tokenwarp::cli {

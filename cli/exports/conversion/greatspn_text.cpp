@@ -1,6 +1,6 @@
 #include "cli/exports/conversion/greatspn_text.hpp"
 
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 #include "model/expr/distributions.hpp"
 #include "model/formats/names.hpp"
 

@@ -1,7 +1,7 @@
 #include "cli/exports/conversion/plain_net.hpp"
 
 #include "cli/exports/drawing/layout.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 #include "model/base/errors.hpp"
 #include "model/formats/names.hpp"
 #include "runtime/partition/units.hpp"

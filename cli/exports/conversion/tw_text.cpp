@@ -1,5 +1,5 @@
 #include "cli/exports/conversion/writers.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 #include "model/formats/formula.hpp"
 #include "model/formats/names.hpp"
 #include "model/formats/translate.hpp"

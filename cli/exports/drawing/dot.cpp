@@ -1,5 +1,5 @@
 #include "cli/exports/drawing/writers.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 
 #include <fmt/format.h>
 

@@ -1,7 +1,7 @@
 #include "cli/exports/drawing/layout.hpp"
 
 #include "cli/exports/drawing/floor_plan.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "cli/exports/drawing/picture.hpp"
 
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 
 #include <absl/container/flat_hash_map.h>
 #include <fmt/format.h>

@@ -1,6 +1,6 @@
 #include "cli/exports/event_log/log_writer.hpp"
 #include "cli/reports/csv.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 
 namespace tokenwarp::cli {
 namespace {

@@ -1,7 +1,7 @@
 #include "cli/exports/event_log/event_log.hpp"
 
-#include "cli/reports/text.hpp"
 #include "cli/settings/choices.hpp"
+#include "driver/report/text.hpp"
 
 #include <fmt/core.h>
 

@@ -1,5 +1,5 @@
 #include "cli/exports/event_log/log_writer.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 
 #include <fmt/core.h>
 

@@ -2,7 +2,7 @@
 #include "cli/exports/drawing/writers.hpp"
 #include "cli/exports/report/load.hpp"
 #include "cli/exports/report/sections.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 #include "runtime/measures/listing.hpp"
 
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
 #include "cli/exports/report/page.hpp"
 
 #include "cli/exports/markup.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 #include "report_assets.hpp"
 
 #include <fmt/core.h>

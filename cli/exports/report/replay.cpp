@@ -1,5 +1,5 @@
 #include "cli/exports/report/sections.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 #include "runtime/engines/sequential.hpp"
 
 #include <fmt/format.h>

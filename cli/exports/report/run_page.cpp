@@ -1,6 +1,6 @@
 #include "cli/exports/report/sections.hpp"
 #include "cli/reports/statistics_notes.hpp"
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 
 #include <fmt/core.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/system/output.hpp"
+#include "driver/report/text_buffer.hpp"
 
 #include <array>
 #include <charconv>
@@ -9,14 +9,14 @@
 #include <optional>
 #include <vector>
 
-namespace tokenwarp::cli {
+namespace tokenwarp {
 
 /// Writes one JSON document as it goes, since a tree of a million places would cost more than their run.
 class json_writer {
 public:
   enum class layout : std::uint8_t { one_line, line_each };
 
-  explicit json_writer(output& out) : out_(out) {}
+  explicit json_writer(text_buffer& out) : out_(out) {}
 
   void open_object(layout style) { open("{", "}", style); }
   void open_list(layout style) { open("[", "]", style); }
@@ -65,8 +65,8 @@ private:
   void open(std::string_view opener, std::string_view closer, layout style);
   void new_line();
 
-  output& out_;
+  text_buffer& out_;
   std::vector<level> levels_;
 };
 
-} // namespace tokenwarp::cli
+} // namespace tokenwarp

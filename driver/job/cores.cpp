@@ -1,4 +1,4 @@
-#include "cli/system/cores.hpp"
+#include "driver/job/cores.hpp"
 
 #include <sched.h>
 
@@ -8,7 +8,7 @@
 #include <string>
 #include <thread>
 
-namespace tokenwarp::cli {
+namespace tokenwarp {
 namespace {
 
 namespace fs = std::filesystem;
@@ -67,4 +67,4 @@ std::uint32_t usable_cores() {
   return std::min(affinity_cores(), cgroup_cores("/proc/self/cgroup", "/sys/fs/cgroup").value_or(no_limit));
 }
 
-} // namespace tokenwarp::cli
+} // namespace tokenwarp

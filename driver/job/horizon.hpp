@@ -5,7 +5,7 @@
 
 #include <optional>
 
-namespace tokenwarp::cli {
+namespace tokenwarp {
 
 /// The flags that are times, as given.
 struct time_request {
@@ -31,4 +31,4 @@ void allow_earlier_end(const net& model, statistics_settings& wanted);
 /// For `--series`, once the stop is settled. Throws `model_error` if the series would be too large.
 ticks series_step(const time_request& request, const net& model, const run_settings& settings);
 
-} // namespace tokenwarp::cli
+} // namespace tokenwarp

@@ -1,9 +1,10 @@
-#include "cli/reports/run_report.hpp"
+#include "driver/report/run_json.hpp"
+
 #include "runtime/measures/listing.hpp"
 
 #include <fmt/core.h>
 
-namespace tokenwarp::cli {
+namespace tokenwarp {
 namespace {
 
 using enum json_writer::layout;
@@ -143,7 +144,7 @@ void write_result_fields(json_writer& json, const net& model, const run_result& 
                 [&](const measure& /*wanted*/) { write_measure(json, *found++, is_replicated); });
 }
 
-void write_run_json(output& out, const run_report& report) {
+void write_run_json(text_buffer& out, const run_report& report) {
   json_writer json(out);
   json.open_result(report.model.name);
   json.key("seed").value(report.seed);
@@ -152,4 +153,4 @@ void write_run_json(output& out, const run_report& report) {
   json.close();
 }
 
-} // namespace tokenwarp::cli
+} // namespace tokenwarp

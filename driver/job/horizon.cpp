@@ -1,6 +1,6 @@
-#include "cli/commands/horizon.hpp"
+#include "driver/job/horizon.hpp"
 
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 #include "model/base/errors.hpp"
 #include "runtime/engines/sequential.hpp"
 #include "runtime/statistics/sample_plan.hpp"
@@ -10,7 +10,7 @@
 
 #include <algorithm>
 
-namespace tokenwarp::cli {
+namespace tokenwarp {
 namespace {
 
 /// Ends the trial of a net that lives on but hardly fires.
@@ -194,4 +194,4 @@ ticks series_step(const time_request& request, const net& model, const run_setti
   return step;
 }
 
-} // namespace tokenwarp::cli
+} // namespace tokenwarp

@@ -1,15 +1,18 @@
 #pragma once
 
-#include "cli/flags/command.hpp"
 #include "runtime/engines/choice/advice.hpp"
 
-namespace tokenwarp::cli {
+#include <filesystem>
+
+namespace tokenwarp {
 
 /// The flags as given. No engine means `auto`.
 struct engine_request {
   std::optional<engine_kind> engine{};
   std::optional<std::uint32_t> workers{};
   std::optional<std::uint32_t> nodes{};
+  /// The `tokenwarp` program that the nodes run.
+  std::filesystem::path program{};
   std::optional<bool> balances{};
   std::optional<cancellation> cancels{};
   std::optional<bool> throttles{};
@@ -21,8 +24,6 @@ struct engine_request {
   void apply_to(run_settings& settings) const;
 };
 
-void add_engine_flags(command& to, engine_request& request);
-
 /// Throws `model_error` if the engine that is named cannot honour the other flags. A study can deal its runs
 /// out to sequential engines, and its checkpoints hold only finished runs.
 void check_engine_flags(const engine_request& request, bool takes_checkpoints, bool is_study);
@@ -31,4 +32,4 @@ void check_engine_flags(const engine_request& request, bool takes_checkpoints, b
 engine_choice choose_engine(const engine_request& request, const net& model, const unit_map& units,
                             const run_settings& settings, std::uint32_t cores, bool excludes_maxplus);
 
-} // namespace tokenwarp::cli
+} // namespace tokenwarp

@@ -1,14 +1,12 @@
-#include "cli/commands/start_engine.hpp"
+#include "driver/job/start_engine.hpp"
 
 #include "actors/run_study.hpp"
 #include "actors/thread_team.hpp"
-#include "cli/system/cores.hpp"
+#include "driver/job/cores.hpp"
 #include "runtime/engines/maxplus/maxplus.hpp"
 #include "runtime/engines/sequential.hpp"
 
-#include <filesystem>
-
-namespace tokenwarp::cli {
+namespace tokenwarp {
 namespace {
 
 /// A run with nothing left open.
@@ -21,11 +19,12 @@ struct run_plan {
   const snapshot* saved = nullptr;
 };
 
-node_plan processes_for(const engine_choice& choice) {
-  return {std::filesystem::read_symlink("/proc/self/exe"), choice.nodes.value(), choice.workers};
+node_plan processes_for(const job_crew& crew) {
+  return {crew.program, crew.choice.nodes.value(), crew.choice.workers};
 }
 
-run_outcome start_engine(const engine_choice& choice, const run_plan& plan, const run_observers& observers) {
+run_outcome start_engine(const job_crew& crew, const run_plan& plan, const run_observers& observers) {
+  const engine_choice& choice = crew.choice;
   const auto& [file, options, model, units, settings, saved] = plan;
   if (choice.engine == engine_kind::sequential)
     return run_sequential(model, units, settings, observers, saved);
@@ -36,7 +35,7 @@ run_outcome start_engine(const engine_choice& choice, const run_plan& plan, cons
   run_settings shared = settings;
   shared.order = protocol_of(choice.engine);
   if (choice.nodes)
-    return run_on_nodes(file, options, model, units, shared, processes_for(choice), observers, saved);
+    return run_on_nodes(file, options, model, units, shared, processes_for(crew), observers, saved);
   if (choice.placed)
     return run_on_threads(*choice.placed, shared, observers, saved);
   return run_on_threads(model, units, shared, choice.workers, observers, saved);
@@ -48,7 +47,8 @@ job_crew choose_crew(const engine_request& request, const opened_model& opened, 
                      bool takes_checkpoints) {
   const std::uint32_t cores = usable_cores();
   if (!spec.is_study())
-    return {choose_engine(request, opened.model, opened.units, spec.settings, cores, takes_checkpoints)};
+    return {choose_engine(request, opened.model, opened.units, spec.settings, cores, takes_checkpoints),
+            request.program};
   // The other points may be other nets than the one that is probed, so none may depend on its kind or
   // placement.
   const auto for_each_run = [&] {
@@ -58,31 +58,44 @@ job_crew choose_crew(const engine_request& request, const opened_model& opened, 
   };
   if (request.engine.value_or(engine_kind::sequential) != engine_kind::sequential ||
       !request.optimistic_flag().empty())
-    return {for_each_run()};
+    return {for_each_run(), request.program};
   // Only a few runs of a large net would leave most cores idle.
   const std::uint64_t runs = spec.study.points.size() * spec.settings.statistics.replications;
   if (!request.engine && !request.nodes && !request.workers && 2 * runs <= cores)
     if (engine_choice shared = for_each_run(); 2 * runs <= shared.workers)
-      return {std::move(shared)};
+      return {std::move(shared), request.program};
   return {{engine_kind::sequential, request.workers.value_or(std::max(1U, cores / request.nodes.value_or(1))),
            request.nodes, request.engine ? "" : "whole runs go side by side"},
+          request.program,
           true};
 }
 
 run_outcome start_job(const job_crew& crew, const opened_model& opened, const job_spec& spec,
                       const run_observers& observers, const snapshot* saved) {
   if (!spec.is_study())
-    return start_engine(
-        crew.choice, {spec.file, spec.options, opened.model, opened.units, spec.settings, saved}, observers);
+    return start_engine(crew, {spec.file, spec.options, opened.model, opened.units, spec.settings, saved},
+                        observers);
   if (crew.runs_side_by_side)
-    return crew.choice.nodes ? run_study_on_nodes(spec, processes_for(crew.choice), observers, saved)
+    return crew.choice.nodes ? run_study_on_nodes(spec, processes_for(crew), observers, saved)
                              : run_study(spec, crew.choice.workers, observers, saved);
   return run_study(
       spec, 1, observers, saved,
       [&](const point_net& point, const run_settings& settings, const run_observers& its_observers) {
-        return start_engine(crew.choice, {spec.file, point.options, point.model, point.units, settings},
+        return start_engine(crew, {spec.file, point.options, point.model, point.units, settings},
                             its_observers);
       });
 }
 
-} // namespace tokenwarp::cli
+execution_report report_execution(const job_crew& crew, const unit_map& units, const run_outcome& outcome,
+                                  double seconds) {
+  return {.engine = name_of(crew.choice.engine),
+          .units = units.active_count,
+          .workers = crew.choice.workers,
+          .nodes = crew.choice.nodes.value_or(1),
+          .load_seconds = seconds - outcome.simulate_seconds,
+          .simulate_seconds = outcome.simulate_seconds,
+          .counts = outcome.counts,
+          .reason = crew.choice.reason};
+}
+
+} // namespace tokenwarp

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace tokenwarp::cli {
+namespace tokenwarp {
 
 /// The first character of some text.
 struct character {
@@ -40,4 +40,4 @@ std::string counted(std::uint64_t count, std::string_view noun);
 /// The clock in time units, with every digit and no trailing zero: a double could not hold them all.
 std::string exact_time(ticks clock, time_scale scale);
 
-} // namespace tokenwarp::cli
+} // namespace tokenwarp

@@ -1,13 +1,13 @@
-#include "cli/reports/json_writer.hpp"
+#include "driver/report/json_writer.hpp"
 
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
-namespace tokenwarp::cli {
+namespace tokenwarp {
 namespace {
 
 bool is_plain(char c) {
@@ -15,7 +15,7 @@ bool is_plain(char c) {
 }
 
 /// Writes the first character, which is not plain, and returns its length.
-std::size_t write_special(output& out, std::string_view text) {
+std::size_t write_special(text_buffer& out, std::string_view text) {
   const auto [code, bytes] = first_character(text);
   if (!code)
     out << "\\ufffd";
@@ -96,4 +96,4 @@ void json_writer::value(std::optional<double> number) {
     out_ << ".0";
 }
 
-} // namespace tokenwarp::cli
+} // namespace tokenwarp

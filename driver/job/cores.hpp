@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <optional>
 
-namespace tokenwarp::cli {
+namespace tokenwarp {
 
 /// How many threads this process can keep busy, given its affinity and its control groups. At least 1.
 std::uint32_t usable_cores();
@@ -14,4 +14,4 @@ std::uint32_t usable_cores();
 std::optional<std::uint32_t> cgroup_cores(const std::filesystem::path& membership,
                                           const std::filesystem::path& mount_point);
 
-} // namespace tokenwarp::cli
+} // namespace tokenwarp

@@ -1,14 +1,17 @@
 #pragma once
 
-#include "cli/commands/engine_choice.hpp"
-#include "cli/commands/open_model.hpp"
+#include "driver/job/engine_choice.hpp"
+#include "driver/job/opened_model.hpp"
+#include "driver/report/run_json.hpp"
 #include "runtime/transport/job.hpp"
 
-namespace tokenwarp::cli {
+namespace tokenwarp {
 
 /// Who does a job on this machine.
 struct job_crew {
   engine_choice choice;
+  /// What its nodes run, if it has any.
+  std::filesystem::path program;
   /// A study's runs go side by side on the sequential engine, one to each of the choice's workers. Otherwise
   /// each run has them all.
   bool runs_side_by_side = false;
@@ -22,4 +25,8 @@ job_crew choose_crew(const engine_request& request, const opened_model& opened, 
 run_outcome start_job(const job_crew& crew, const opened_model& opened, const job_spec& spec,
                       const run_observers& observers, const snapshot* saved);
 
-} // namespace tokenwarp::cli
+/// `seconds` have passed since the model's file was first read.
+execution_report report_execution(const job_crew& crew, const unit_map& units, const run_outcome& outcome,
+                                  double seconds);
+
+} // namespace tokenwarp

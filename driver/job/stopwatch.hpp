@@ -2,7 +2,7 @@
 
 #include <chrono>
 
-namespace tokenwarp::cli {
+namespace tokenwarp {
 
 /// Real time since its construction.
 class stopwatch {
@@ -15,4 +15,4 @@ private:
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
-} // namespace tokenwarp::cli
+} // namespace tokenwarp

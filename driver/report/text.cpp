@@ -1,4 +1,4 @@
-#include "cli/reports/text.hpp"
+#include "driver/report/text.hpp"
 
 #include <fmt/core.h>
 
@@ -9,7 +9,7 @@
 #include <cmath>
 #include <cwchar>
 
-namespace tokenwarp::cli {
+namespace tokenwarp {
 namespace {
 
 bool steers_terminal(char32_t code) {
@@ -111,4 +111,4 @@ std::string exact_time(ticks clock, time_scale scale) {
   return digits;
 }
 
-} // namespace tokenwarp::cli
+} // namespace tokenwarp
