@@ -47,10 +47,9 @@ int main(int argc, char** argv) {
   // A closed pipe or a limit on file sizes is then an error like any other, after which nodes are ended.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
+  occupy_closed_streams();
   try {
     return carry_out(argc, argv);
-  } catch (const pipe_closed&) {
-    return exit_done;
   } catch (const model_error& error) {
     tell(error.what());
     return exit_refused;

@@ -30,6 +30,7 @@ void settle_bounds(const net& model, const analysis::net_structure& structure, a
 }
 
 void analyse(const analysis_request& request) {
+  require_standard_output();
   const net model = open_model(request.source).model;
   const stopwatch working;
   const analysis::net_structure structure = analysis::find_structure(model);

@@ -5,8 +5,6 @@
 
 #include <fmt/core.h>
 
-#include <unistd.h>
-
 #include <utility>
 
 namespace tokenwarp::cli {
@@ -21,9 +19,14 @@ constexpr std::uint32_t least_last_looks = 3;
 checkpointer::checkpointer(const checkpoint_request& request, run_fingerprint run, time_scale scale)
     : request_(request), scale_(scale), lock_(request.folder), folder_(request.folder, std::move(run)),
       pace_(request.every_seconds) {
-  if (::access(request.folder.c_str(), W_OK) != 0)
-    throw model_error(
-        fmt::format("{}: cannot write: {}", request.folder, std::generic_category().message(errno)));
+  try {
+    require_writable_folder(request.folder);
+  } catch (const write_error& error) {
+    // The work that is saved there can still be brought to its end.
+    if (!request.resumes || !folder_.holds_checkpoint())
+      throw;
+    tell(fmt::format("warning: {}", error.what()));
+  }
   if (!request.resumes && folder_.holds_checkpoint())
     throw model_error(
         fmt::format("{} already holds a checkpoint; add --resume to go on from it, or delete it "

@@ -1,11 +1,10 @@
 #include "cli/commands/commands.hpp"
 #include "cli/commands/common_flags.hpp"
+#include "cli/commands/written_file.hpp"
 #include "cli/exports/conversion/writers.hpp"
 #include "cli/reports/messages.hpp"
 #include "cli/settings/choices.hpp"
 #include "cli/system/output.hpp"
-#include "cli/system/staged_file.hpp"
-#include "driver/report/json_writer.hpp"
 #include "driver/report/text.hpp"
 
 #include <fmt/core.h>
@@ -56,35 +55,23 @@ void write_plain(output& out, const net& model, net_format format, bool is_untim
     tell("note: " + note);
 }
 
-void report_conversion(const convert_request& request, const net& model) {
-  if (!request.source.json) {
-    tell(fmt::format("wrote {}: {}, {}", request.path, counted(model.places.size(), "place"),
-                     counted(model.transitions.size(), "transition")));
-    return;
-  }
-  output out;
-  json_writer json(out);
-  json.open_result(model.name);
-  json.key("file").value(request.path);
-  json.key("places").value(model.places.size());
-  json.key("transitions").value(model.transitions.size());
-  json.close();
-  out.finish();
-}
-
 void convert_model(const convert_request& request) {
   const net_format format = target_of(request);
   if (request.is_untimed && format == net_format::tw)
     throw model_error("--untimed: it is for .pnml and .PNPRO files; a .tw file keeps the whole model");
-  refuse_same_file("OUT", request.path, request.source.path, "the model");
+  written_file file("OUT", request.path, request.source);
   const opened_model opened = open_model(request.source);
-  staged_file file(request.path);
+  const net& model = opened.model;
   if (format == net_format::tw)
-    file.out() << as_tw_text(opened.file, request.source.options, opened.model, request.path);
+    file.out() << as_tw_text(opened.file, request.source.options, model, request.path);
   else
-    write_plain(file.out(), opened.model, format, request.is_untimed);
-  file.commit();
-  report_conversion(request, opened.model);
+    write_plain(file.out(), model, format, request.is_untimed);
+  file.commit(model.name,
+              counted(model.places.size(), "place") + ", " + counted(model.transitions.size(), "transition"),
+              [&](json_writer& json) {
+                json.key("places").value(model.places.size());
+                json.key("transitions").value(model.transitions.size());
+              });
 }
 
 } // namespace

@@ -1,13 +1,11 @@
 #include "cli/commands/commands.hpp"
 #include "cli/commands/common_flags.hpp"
+#include "cli/commands/written_file.hpp"
 #include "cli/exports/drawing/layout.hpp"
 #include "cli/exports/drawing/writers.hpp"
-#include "cli/reports/messages.hpp"
 #include "cli/settings/choices.hpp"
 #include "cli/settings/values.hpp"
 #include "cli/system/output.hpp"
-#include "cli/system/staged_file.hpp"
-#include "driver/report/json_writer.hpp"
 #include "driver/report/text.hpp"
 #include "runtime/partition/placement.hpp"
 
@@ -88,29 +86,15 @@ layout_source layout_for(const picture& drawing, const draw_request& request, pi
   return source;
 }
 
-void report_drawing(const draw_request& request, const picture& drawing, layout_source source) {
-  if (!request.source.json) {
-    tell(fmt::format("wrote {}: {}, {}", request.path, counted(drawing.nodes.size(), "node"),
-                     counted(drawing.links.size(), "arc")));
-    return;
-  }
-  output out;
-  json_writer json(out);
-  json.open_result(drawing.title);
-  json.key("file").value(request.path);
-  json.key("nodes").value(drawing.nodes.size());
-  json.key("arcs").value(drawing.links.size());
-  json.key("layout").value(source == layout_source::file ? "file" : "graphviz");
-  json.close();
-  out.finish();
-}
-
 void draw(const draw_request& request) {
   const picture_format format = format_of(request);
   if (request.path.empty() && request.source.json)
     throw model_error("--json: add `-o FILE`, or the picture would share standard output with it");
-  if (!request.path.empty())
-    refuse_same_file("-o", request.path, request.source.path, "the model");
+  std::optional<written_file> file;
+  if (request.path.empty())
+    require_standard_output();
+  else
+    file.emplace("-o", request.path, request.source);
   const opened_model opened = open_model(request.source);
   picture drawing = request.fold ? fold_net(opened.model, *request.fold) : fold_to_fit(opened.model);
   add_colours(drawing, request, opened);
@@ -124,16 +108,20 @@ void draw(const draw_request& request) {
     else
       write_dot(out, drawing, source == layout_source::file);
   };
-  if (request.path.empty()) {
+  if (!file) {
     output out;
     write(out);
     out.finish();
     return;
   }
-  staged_file file(request.path);
-  write(file.out());
-  file.commit();
-  report_drawing(request, drawing, source);
+  write(file->out());
+  file->commit(drawing.title,
+               counted(drawing.nodes.size(), "shape") + ", " + counted(drawing.links.size(), "arc"),
+               [&](json_writer& json) {
+                 json.key("shapes").value(drawing.nodes.size());
+                 json.key("arcs").value(drawing.links.size());
+                 json.key("layout").value(source == layout_source::file ? "file" : "graphviz");
+               });
 }
 
 } // namespace

@@ -21,10 +21,10 @@ struct firing_sinks {
 
   [[nodiscard]] bool failed() const { return (trace && trace->failed()) || (log && log->failed()); }
 
-  /// After the last firing, even of a run that was stopped. Throws `run_error` if either `failed`.
-  void finish() const {
+  /// Throws `run_error` if either `failed`.
+  void check() const {
     if (trace)
-      trace->finish();
+      trace->check();
     if (log)
       log->check();
   }

@@ -87,6 +87,7 @@ Request& add_question(command& to, Answer (*ask)(const Request&)) {
     if (question.client.cluster.empty())
       throw model_error("--cluster is required: the coordinator's HOST:PORT; or set TOKENWARP_CLUSTER");
     default_keys(question.client);
+    require_standard_output();
     return ask(question);
   });
   add_client_flags(to, request.client, "The coordinator (default: TOKENWARP_CLUSTER)");

@@ -58,6 +58,7 @@ void write_text(output& out, const keygen_request& request) {
 void keygen(const keygen_request& request) {
   if (request.role.has_value() == request.from.empty())
     throw model_error("--from and --role go together: they copy one role's files out of a set of keys");
+  require_standard_output();
   if (request.role)
     extract_keys(request.from, *request.role, request.folder);
   else

@@ -128,6 +128,7 @@ private:
 };
 
 void play(const play_request& request) {
+  require_standard_output();
   const opened_model opened = open_model(request.source);
   tell_some("warning", opened.model.warnings);
   thread_team workers(request.workers.value_or(usable_cores()));

@@ -19,13 +19,12 @@
 
 #include <fmt/core.h>
 
-#include <filesystem>
-
 namespace tokenwarp::cli {
 namespace {
 
 /// What a run writes beside its report. Each may be null.
 struct run_files {
+  std::unique_ptr<side_files> endings = std::make_unique<side_files>();
   std::unique_ptr<trace_file> trace;
   std::unique_ptr<staged_file> series;
   std::unique_ptr<run_exports> exports;
@@ -38,6 +37,8 @@ struct run_watchers {
   firing_sinks sinks;
   checkpointer* checkpoints = nullptr;
   run_monitor* monitor = nullptr;
+  /// Then the run is in vain once the reader of standard output has left.
+  bool only_prints = false;
 };
 
 void refuse_if(bool is_wrong, const char* message) {
@@ -98,14 +99,16 @@ std::unique_ptr<trace_file> open_trace(const run_request& request, const net& mo
     return nullptr;
   }
   const std::string& path = *request.trace_path;
-  std::error_code missing;
-  if (std::filesystem::equivalent(path, request.source.path, missing))
-    throw model_error(fmt::format("--trace {}: that is the model; name another file", path));
-  if (!request.checkpoints.folder.empty() && std::filesystem::is_other(path, missing))
+  refuse_same_file("--trace", path, request.source.path, "the model");
+  file_target target(path);
+  if (!target.is_stream())
+    refuse_same_file("--trace", trace_file::partial_name(target), request.source.path, "the model");
+  else if (!request.checkpoints.folder.empty())
     throw model_error(fmt::format("--trace {}: with --checkpoint it must be an ordinary file", path));
   refuse_if(saved && kept_bytes == 0, "--trace: the checkpoint was made without one, so it would lack its "
                                       "start; leave it out, or start afresh");
-  return std::make_unique<trace_file>(path, model, kept_bytes);
+  return std::make_unique<trace_file>(std::move(target), model,
+                                      trace_file::kept_part{kept_bytes, saved ? saved->state.clock : 0});
 }
 
 /// Without `--until`, a run heads where it did before.
@@ -143,7 +146,7 @@ run_files open_files(const run_request& request, planned_job& job, const saved_r
   // Refuses a checkpoint that has other statistics.
   if (saved != nullptr && !job.spec.is_study()) [[maybe_unused]]
     const sampler fitting{job.opened.model, settings, &saved->state};
-  files.exports = std::make_unique<run_exports>(request, job);
+  files.exports = std::make_unique<run_exports>(request, job, *files.endings);
   files.trace = open_trace(request, job.opened.model, saved);
   settings.trace = files.sinks().any() ? trace_level::firings : trace_level::none;
   if (!job.note.empty())
@@ -168,19 +171,19 @@ run_outcome simulate(const planned_job& job, const job_crew& crew, const snapsho
   observers.sampled = [&](const live_values& latest) { bar.raise_to(latest.progress); };
   observers.progress = [&](ticks clock) {
     bar.show(clock);
-    if (sinks.failed())
+    if (sinks.failed() || (watchers.only_prints && reader_has_left()))
       return false;
     return !interrupts.raised() || (checkpoints && checkpoints->awaits_last());
   };
   if (watchers.monitor)
     watchers.monitor->attach(observers, horizon, crew.choice.nodes.value_or(1));
   try {
-    run_outcome outcome = start_job(crew, job.opened, job.spec, observers, saved);
-    sinks.finish();
-    return outcome;
+    return start_job(crew, job.opened, job.spec, observers, saved);
   } catch (const run_cancelled&) {
-    // Throws the write error, if that was the cause.
-    sinks.finish();
+    // They throw the write error, if that was the cause.
+    sinks.check();
+    if (!interrupts.raised())
+      require_standard_output();
   } catch (const run_error&) {
     // A signal to the whole process group may end a node before this process has noticed it.
     if (!interrupts.raised())
@@ -192,14 +195,19 @@ run_outcome simulate(const planned_job& job, const job_crew& crew, const snapsho
 }
 
 exit_code report(const run_request& request, const finished_job& job, run_files& files) {
-  if (files.series) {
-    write_series_csv(files.series->out(), series_of(job.model, job.spec.settings, job.totals));
-    files.series->commit();
-  }
+  if (files.trace)
+    files.endings->complete("--trace", [&] { std::exchange(files.trace, nullptr)->finish(); });
+  if (files.series)
+    files.endings->complete("--series", [&] {
+      const std::unique_ptr<staged_file> series = std::move(files.series);
+      write_series_csv(series->out(), series_of(job.model, job.spec.settings, job.totals));
+      series->commit();
+    });
   const report_form form = request.source.json ? report_form::json
                            : request.csv       ? report_form::csv
                                                : report_form::tables;
-  return show_outcome(job, form, request.brief, files.exports.get());
+  const exit_code shown = show_outcome(job, form, request.brief, files.exports.get());
+  return files.endings->failed() ? exit_failed : shown;
 }
 
 exit_code run_here(const run_request& request, planned_job& job, const stopwatch& watch,
@@ -219,8 +227,10 @@ exit_code run_here(const run_request& request, planned_job& job, const stopwatch
     take_up(*saved, request, job);
   run_files files = open_files(request, job, saved ? &*saved : nullptr);
 
-  const run_outcome outcome =
-      simulate(job, crew, saved ? &saved->state : nullptr, {files.sinks(), checkpoints.get(), monitor});
+  const bool only_prints =
+      !files.sinks().any() && !files.series && !request.event_log_path && !request.report_path;
+  const run_outcome outcome = simulate(job, crew, saved ? &saved->state : nullptr,
+                                       {files.sinks(), checkpoints.get(), monitor, only_prints});
   execution_report execution = report_execution(crew, units, outcome, watch.seconds());
   if (checkpoints) {
     execution.counts.checkpoints = checkpoints->taken();
@@ -249,6 +259,7 @@ exit_code run_there(const run_request& request, planned_job& job, const stopwatc
 exit_code run(const run_request& request) {
   const stopwatch watch;
   check_combination(request);
+  require_standard_output();
   const auto monitor = request.metrics.empty() ? nullptr : std::make_unique<run_monitor>(request.metrics);
   planned_job job = plan_job(request);
   request.engine.apply_to(job.spec.settings);

@@ -2,6 +2,7 @@
 
 #include "cli/exports/report/report.hpp"
 #include "cli/reports/messages.hpp"
+#include "cli/settings/choices.hpp"
 #include "cli/system/interrupts.hpp"
 #include "runtime/engines/sequential.hpp"
 #include "runtime/kernel/compile.hpp"
@@ -23,7 +24,8 @@ void check_export(const char* flag, const std::string& path, const run_request& 
 
 } // namespace
 
-run_exports::run_exports(const run_request& request, const planned_job& job) : job_(job) {
+run_exports::run_exports(const run_request& request, const planned_job& job, side_files& files)
+    : job_(job), files_(files) {
   if (request.event_log_path) {
     check_export("--event-log", *request.event_log_path, request);
     if (request.checkpoints.resumes && !job.spec.is_study())
@@ -33,6 +35,11 @@ run_exports::run_exports(const run_request& request, const planned_job& job) : j
   }
   if (request.report_path) {
     check_export("--report", *request.report_path, request);
+    for (const char* other : {"pdf", "csv", "json", "tw"})
+      if (extension_of(*request.report_path) == other)
+        throw model_error(fmt::format("--report {}: a report is HTML, so name a .html file; for the result "
+                                      "itself, add `--json > FILE`",
+                                      *request.report_path));
     if (request.event_log_path)
       refuse_same_file("--report", *request.report_path, *request.event_log_path, "the event log");
     report_ = std::make_unique<staged_file>(*request.report_path);
@@ -62,21 +69,27 @@ void run_exports::log_replications(run_settings settings, std::uint64_t count) {
 void run_exports::finish(const run_result& result, const execution_report& execution) {
   const job_spec& spec = job_.spec;
   const run_settings settings = spec.is_study() ? spec.study.settings_at(0, spec.settings) : spec.settings;
-  if (log_ && spec.is_study())
-    log_replications(settings, result.replications);
   if (log_)
-    log_->finish();
-  if (report_) {
-    write_run_report(report_->out(), {job_.opened.model, job_.opened.units, settings, result, execution});
-    report_->commit();
-  }
+    files_.complete("--event-log", [&] {
+      if (spec.is_study())
+        log_replications(settings, result.replications);
+      log_->finish();
+    });
+  // A log that failed gives its room on the disk to the report.
+  log_.reset();
+  if (report_)
+    files_.complete("--report", [&] {
+      write_run_report(report_->out(), {job_.opened.model, job_.opened.units, settings, result, execution});
+      report_->commit();
+    });
 }
 
 void run_exports::finish(const sweep_result& sweep, const execution_report& execution) {
-  if (report_) {
-    write_sweep_report(report_->out(), sweep, job_.spec.settings.seed, execution);
-    report_->commit();
-  }
+  if (report_)
+    files_.complete("--report", [&] {
+      write_sweep_report(report_->out(), sweep, job_.spec.settings.seed, execution);
+      report_->commit();
+    });
 }
 
 } // namespace tokenwarp::cli

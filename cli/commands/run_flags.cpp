@@ -63,7 +63,7 @@ void add_statistics_flags(command& to, run_request& request) {
 
 void add_file_flags(command& to, run_request& request) {
   to.add_value("--trace", "FILE", "Write the firings, in order, as CSV",
-               [&](const std::string& text) { request.trace_path = text; });
+               [&](const std::string& text) { request.trace_path = to_file(text); });
   to.add_value("--event-log", "FILE", "Write cases and activities as .xes or .csv",
                [&](const std::string& text) { request.event_log_path = to_file(text); });
   to.add_value("--series", "FILE", "Write places and measures over time, as CSV",

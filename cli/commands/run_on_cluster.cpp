@@ -42,7 +42,11 @@ void submit_detached(const run_request& request, const job_spec& spec) {
     write_job_json(out, job);
   else
     out << printable(job) << "\n";
-  out.finish();
+  try {
+    out.finish();
+  } catch (const write_error& error) {
+    throw write_error(fmt::format("{}. Job {} was submitted, and goes on", error.what(), job));
+  }
 }
 
 job_result run_on_cluster(const client_settings& cluster, const job_spec& spec, firing_sinks sinks) {
@@ -58,11 +62,10 @@ job_result run_on_cluster(const client_settings& cluster, const job_spec& spec, 
   } catch (const run_cancelled&) {
     withdraw(cluster, job);
     // Throws the write error, if that was the cause.
-    sinks.finish();
+    sinks.check();
     throw;
   }
   require_done(report);
-  sinks.finish();
   return std::move(report.result);
 }
 

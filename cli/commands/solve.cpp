@@ -104,6 +104,7 @@ analysis::solution find_solution(const solve_request& request, const net& model)
 }
 
 void solve(const solve_request& request) {
+  require_standard_output();
   const net model = open_model(request.common.source).model;
   const stopwatch working;
   const analysis::solution found = find_solution(request, model);

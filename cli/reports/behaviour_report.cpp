@@ -1,4 +1,5 @@
 #include "cli/reports/analysis_report.hpp"
+#include "cli/reports/phase_words.hpp"
 #include "cli/reports/table.hpp"
 #include "driver/report/text.hpp"
 
@@ -17,10 +18,6 @@ std::string timing_note(const net& model, transition_id culprit) {
   return fmt::format("these verdicts ignore timing: the delay or time guard of `{}` may keep a run from some "
                      "of the markings",
                      model.name_of(model[culprit].name));
-}
-
-std::string_view word_for(phase what) {
-  return what == phase::fire ? "fire" : what == phase::start ? "start" : "end";
 }
 
 void write_witness(json_writer& json, const net& model, const behaviour::witness& way) {
@@ -121,8 +118,7 @@ void write_way_to_deadlock(output& out, const net& model, const behaviour::witne
                      counts.empty() ? "no tokens" : printable(some_of(counts)));
   write_table(out, {"firing", "step"}, way.steps.size(), [&](std::size_t i) -> table_row {
     const behaviour::step& step = way.steps[i];
-    return {fmt::format("{}{}{}", model.name_of(model[step.transition].name),
-                        step.what == phase::fire ? "" : fmt::format(" {}s", word_for(step.what)),
+    return {fmt::format("{}{}{}", model.name_of(model[step.transition].name), verb_for(step.what),
                         step.binding.empty() ? "" : " with " + step.binding),
             std::to_string(i + 1)};
   });

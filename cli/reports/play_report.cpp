@@ -1,5 +1,6 @@
 #include "cli/reports/play_report.hpp"
 
+#include "cli/reports/phase_words.hpp"
 #include "cli/system/output.hpp"
 #include "driver/report/json_writer.hpp"
 #include "driver/report/text.hpp"
@@ -26,7 +27,7 @@ void write_moves_json(json_writer& json, const play_report& report) {
   for (const played_move& move : report.moves) {
     json.element().open_object(json_writer::layout::one_line);
     json.key("transition").value(report.model.name_of(report.model[move.transition].name));
-    json.key("phase").value(move.what == phase::fire ? "fire" : move.what == phase::start ? "start" : "end");
+    json.key("phase").value(word_for(move.what));
     json.key("binding").value(move.binding);
     json.close();
   }
@@ -70,8 +71,7 @@ void write_play_text(output& out, const play_report& report) {
 } // namespace
 
 std::string move_text(const net& model, const played_move& move) {
-  const char* verb = move.what == phase::start ? " starts" : move.what == phase::end ? " ends" : "";
-  return printable(fmt::format("{}{}{}{}", model.name_of(model[move.transition].name), verb,
+  return printable(fmt::format("{}{}{}{}", model.name_of(model[move.transition].name), verb_for(move.what),
                                move.binding.empty() ? "" : " with ", move.binding));
 }
 

@@ -1,14 +1,12 @@
 #include "cli/system/output.hpp"
 
-#include <fmt/core.h>
+#include "model/base/file_errors.hpp"
 
-#include <fcntl.h>
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <system_error>
 
 namespace tokenwarp::cli {
 namespace {
@@ -30,38 +28,16 @@ int write_all(int descriptor, std::string_view text) {
   return 0;
 }
 
-bool is_standard_output(const std::string& path) {
-  struct stat file{};
-  struct stat standard{};
-  return ::stat(path.c_str(), &file) == 0 && ::fstat(STDOUT_FILENO, &standard) == 0 &&
-         file.st_dev == standard.st_dev && file.st_ino == standard.st_ino;
-}
-
-int open_for_writing(const std::string& path, std::uint64_t kept_bytes) {
-  if (kept_bytes > 0)
-    return ::truncate(path.c_str(), static_cast<off_t>(kept_bytes)) == 0
-               ? ::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC)
-               : -1;
-  // Opened a second time, the file would have two positions, and one text would overwrite the other.
-  if (is_standard_output(path))
-    return ::fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
-  return ::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-}
-
-std::string cannot_write(const std::string& name, int error) {
-  return fmt::format("{}: cannot write: {}", name, std::generic_category().message(error));
-}
-
 } // namespace
-
-output::output(const std::string& path, std::uint64_t kept_bytes)
-    : name_(path), descriptor_(open_for_writing(path, kept_bytes)) {
-  if (descriptor_ < 0)
-    throw model_error(cannot_write(name_, errno));
-}
 
 output::~output() {
   close();
+}
+
+void output::check() {
+  flush();
+  if (failed())
+    throw write_error(cannot_write(name_, error_));
 }
 
 std::uint64_t output::make_durable() {
@@ -69,17 +45,13 @@ std::uint64_t output::make_durable() {
   struct stat file{};
   if (!failed() && (::fdatasync(descriptor_) != 0 || ::fstat(descriptor_, &file) != 0))
     error_ = errno;
-  if (failed())
-    throw run_error(cannot_write(name_, error_));
+  check();
   return static_cast<std::uint64_t>(file.st_size);
 }
 
 void output::finish() {
   close();
-  if (error_ == EPIPE && descriptor_ == standard_output)
-    throw pipe_closed(cannot_write(name_, error_));
-  if (failed())
-    throw run_error(cannot_write(name_, error_));
+  check();
 }
 
 void output::flush() {

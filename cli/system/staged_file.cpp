@@ -1,83 +1,79 @@
 #include "cli/system/staged_file.hpp"
 
+#include "model/base/file_errors.hpp"
+
 #include <fmt/core.h>
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <filesystem>
+#include <cstdlib>
+#include <random>
+#include <utility>
 
 namespace tokenwarp::cli {
 namespace {
 
-namespace fs = std::filesystem;
-
-std::string write_refusal(const std::string& path, int error) {
-  return fmt::format("{}: cannot write: {}", path, std::generic_category().message(error));
-}
-
-bool is_written_directly(const std::string& path) {
-  std::error_code missing;
-  return fs::is_other(path, missing) || fs::is_directory(path, missing) ||
-         fs::equivalent(path, "/dev/stdout", missing) || fs::path(path).filename().empty();
-}
-
-fs::path resolved(const std::string& path) {
-  std::error_code failed;
-  const fs::path found = fs::weakly_canonical(fs::absolute(path, failed), failed);
-  return failed ? fs::path(path) : found;
+/// Not by the process id, which containers that share a folder have in common.
+std::filesystem::path hidden_name_beside(const std::filesystem::path& file) {
+  std::random_device chance;
+  return file.parent_path() / fmt::format(".tokenwarp-{:08x}{:08x}.partial", chance(), chance());
 }
 
 } // namespace
 
-staged_file::staged_file(const std::string& path) : path_(path) {
-  if (is_written_directly(path)) {
-    out_.emplace(path);
-    return;
+staged_file::staged_file(const std::string& path)
+    : target_(path), out_(path, target_.is_stream() ? target_.open_stream() : open_stage()) {
+  try {
+    require_writable(path, out_.descriptor());
+  } catch (const write_error&) {
+    ::unlink(hidden_name_.c_str());
+    throw;
   }
-  const fs::path target = resolved(path);
-  target_ = target;
-  if (::access(target_.c_str(), W_OK) != 0 && errno != ENOENT)
-    throw model_error(write_refusal(path, errno));
-  if (::access(target.parent_path().c_str(), W_OK) != 0)
-    throw model_error(write_refusal(path, errno));
-  static unsigned staged = 0;
-  stage_ = target.parent_path() / fmt::format(".tokenwarp-{}-{}.part", ::getpid(), ++staged);
-  out_.emplace(stage_);
-  std::error_code missing;
-  if (const fs::file_status older = fs::status(target, missing); !missing)
-    fs::permissions(stage_, older.permissions(), missing);
 }
 
 staged_file::~staged_file() {
-  if (!stage_.empty())
-    ::unlink(stage_.c_str());
+  if (!hidden_name_.empty())
+    ::unlink(hidden_name_.c_str());
+}
+
+int staged_file::open_stage() {
+  // A nameless file gets its name through /proc.
+  int descriptor = ::access("/proc/self/fd", X_OK) == 0
+                       ? ::open(target_.file().parent_path().c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666)
+                       : -1;
+  if (descriptor < 0) {
+    hidden_name_ = hidden_name_beside(target_.file());
+    descriptor = ::open(hidden_name_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  }
+  if (descriptor < 0)
+    refuse_output(target_.path(), errno);
+  target_.pass_rights_to(descriptor);
+  return descriptor;
 }
 
 std::string staged_file::folder() const {
-  return target_.empty() ? fs::temp_directory_path() : fs::path(target_).parent_path();
+  if (!target_.is_stream())
+    return target_.file().parent_path();
+  const char* temporary = std::getenv("TMPDIR");
+  return temporary != nullptr && *temporary != '\0' ? temporary : "/tmp";
 }
 
 void staged_file::commit() {
-  try {
-    out_->finish();
-  } catch (const run_error& error) {
-    if (stage_.empty())
-      throw;
-    throw run_error(path_ + (error.what() + stage_.size()));
-  }
-  if (!stage_.empty() && ::rename(stage_.c_str(), target_.c_str()) != 0)
-    throw run_error(write_refusal(path_, errno));
-  stage_.clear();
-}
-
-void refuse_same_file(std::string_view what, const std::string& path, const std::string& other,
-                      std::string_view other_role) {
-  std::error_code missing;
-  if (fs::is_character_file(path, missing))
+  if (target_.is_stream()) {
+    out_.finish();
     return;
-  if (fs::equivalent(path, other, missing) || resolved(path) == resolved(other))
-    throw model_error(fmt::format("{} {}: that is {}; name another file", what, path, other_role));
+  }
+  out_.make_durable();
+  if (hidden_name_.empty()) {
+    const std::string nameless = fmt::format("/proc/self/fd/{}", out_.descriptor());
+    hidden_name_ = hidden_name_beside(target_.file());
+    if (::linkat(AT_FDCWD, nameless.c_str(), AT_FDCWD, hidden_name_.c_str(), AT_SYMLINK_FOLLOW) != 0)
+      throw write_error(cannot_write(target_.path(), errno));
+  }
+  out_.finish();
+  target_.replace_with(std::exchange(hidden_name_, {}));
 }
 
 } // namespace tokenwarp::cli

@@ -1,16 +1,16 @@
 #pragma once
 
+#include "cli/system/file_target.hpp"
 #include "cli/system/output.hpp"
-
-#include <optional>
 
 namespace tokenwarp::cli {
 
-/// A file that replaces its namesake only once it is whole. Until then it lies beside it, under a hidden
-/// name. A pipe or a device is written directly.
+/// A file that replaces its namesake only once it is whole. Until then it has no name, so not even `kill -9`
+/// leaves anything behind; where the file system cannot do that, it has a hidden one. A stream is written
+/// directly.
 class staged_file {
 public:
-  /// Throws `model_error` if `path` cannot be written.
+  /// Throws as `refuse_output` does.
   explicit staged_file(const std::string& path);
 
   staged_file(const staged_file&) = delete;
@@ -19,24 +19,21 @@ public:
   /// Removes what was not committed.
   ~staged_file();
 
-  output& out() { return *out_; }
+  output& out() { return out_; }
 
   /// Where scratch files that belong to it may go.
   [[nodiscard]] std::string folder() const;
 
-  /// Throws `run_error`.
+  /// Throws `write_error`.
   void commit();
 
 private:
-  std::string path_;
-  std::string target_;
-  /// Empty if it is written directly, or committed.
-  std::string stage_;
-  std::optional<output> out_;
-};
+  int open_stage();
 
-/// Throws `model_error` if the two paths name one file. `what` is the flag or argument that gave `path`.
-void refuse_same_file(std::string_view what, const std::string& path, const std::string& other,
-                      std::string_view other_role);
+  file_target target_;
+  /// Empty while it has none.
+  std::filesystem::path hidden_name_;
+  output out_;
+};
 
 } // namespace tokenwarp::cli

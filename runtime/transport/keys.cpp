@@ -1,6 +1,7 @@
 #include "runtime/transport/keys.hpp"
 
 #include "model/base/errors.hpp"
+#include "model/base/file_errors.hpp"
 
 #include <fmt/core.h>
 #include <zmq.h>
@@ -46,8 +47,7 @@ void write_key(const fs::path& path, const std::string& text, std::vector<fs::pa
   if (!is_written && error == EEXIST)
     throw model_error(path.string() + " exists, and keys are never overwritten; name a new folder");
   if (!is_written)
-    throw model_error(
-        fmt::format("{}: cannot write: {}", path.string(), std::generic_category().message(error)));
+    throw model_error(cannot_write(path.string(), error));
 }
 
 std::string read_key(const fs::path& folder, const std::string& file, key_role reader) {

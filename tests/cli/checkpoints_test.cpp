@@ -3,7 +3,6 @@
 #include <nlohmann/json.hpp>
 
 #include <csignal>
-#include <thread>
 
 namespace tokenwarp::cli {
 namespace {
@@ -20,9 +19,7 @@ protected:
   /// Signals a run once it has written `file`.
   finished stop_at(const std::string& file, int signal, const std::string& arguments) {
     const pid_t process = start("exec tokenwarp " + arguments);
-    std::error_code missing;
-    for (int tries = 0; tries < 60'000 && !(fs::file_size(path_of(file), missing) > 0 && !missing); ++tries)
-      std::this_thread::sleep_for(std::chrono::milliseconds{2});
+    await_bytes_in(file);
     ::kill(process, signal);
     return wait_for(process);
   }
@@ -68,7 +65,7 @@ TEST_F(resuming, after_kill_9_on_another_engine_changes_neither_result_nor_trace
 }
 
 TEST_F(resuming, after_ctrl_c_goes_on_from_a_last_checkpoint) {
-  const finished stopped = stop_at("resumed.csv", SIGINT, endless + "--checkpoint-every 1e6");
+  const finished stopped = stop_at("resumed.csv.partial", SIGINT, endless + "--checkpoint-every 1e6");
   EXPECT_EQ(stopped.exit_code, 1);
   EXPECT_THAT(stopped.err, AllOf(HasSubstr("saved holds it up to time"), HasSubstr("--resume")));
   expect_seamless("--workers 3");
@@ -113,6 +110,17 @@ TEST_F(resuming, is_refused_where_it_would_lose_work_or_mix_two_runs) {
   EXPECT_THAT(error_of(2, "run examples/repair.tw --checkpoint saved --resume"), HasSubstr("another model"));
   EXPECT_THAT(error_of(2, small_ring + "--resume"), HasSubstr("add `--checkpoint DIR`"));
   EXPECT_EQ(read("saved/checkpoint"), before);
+}
+
+TEST_F(resuming, a_finished_run_extends_its_trace_and_not_what_another_run_has_left) {
+  run_to_the_end("--trace resumed.csv");
+  // Its rows end wherever a checkpoint may point, but their times give it away.
+  std::string other = read("resumed.csv");
+  for (std::size_t end = other.find('\n'); end + 1 < other.size(); end = other.find('\n', end + 1))
+    other[end + 1] = '9';
+  write("resumed.csv.partial", other);
+  expect_seamless("");
+  EXPECT_FALSE(fs::exists(path_of("resumed.csv.partial")));
 }
 
 TEST_F(resuming, never_cuts_a_file_that_is_not_its_trace) {

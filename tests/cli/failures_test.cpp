@@ -60,10 +60,6 @@ TEST_F(bad_usage, names_resolution_for_a_horizon_that_the_clock_cannot_show) {
   EXPECT_THAT(error_of(2, "run examples/repair.tw --until 1e-12"), HasSubstr("finer `resolution`"));
 }
 
-TEST_F(bad_usage, finds_an_unwritable_trace_before_the_run) {
-  EXPECT_THAT(error_of(2, endless_run + "--trace nowhere/t.csv"), HasSubstr("nowhere/t.csv: cannot write"));
-}
-
 TEST_F(bad_usage, never_writes_the_trace_over_the_model) {
   write("m.tw", "place p");
   std::filesystem::create_symlink("m.tw", path_of("alias"));
@@ -94,14 +90,17 @@ TEST_F(bad_model, cannot_steer_the_terminal_through_its_message) {
 
 TEST_F(failed_run, has_the_same_message_and_trace_on_every_engine) {
   const std::string divide = "run tests/faulty/divide.tw --until 9 --trace t.csv ";
+  write("t.csv", "older");
   const std::string message = error_of(1, divide);
-  const std::string trace = read("t.csv");
+  const std::string trace = read("t.csv.partial");
+  EXPECT_THAT(message, HasSubstr("the trace so far is in t.csv.partial"));
   EXPECT_THAT(message, AllOf(HasSubstr("divide.tw:3:"), HasSubstr("down"), HasSubstr("k = 0")));
   EXPECT_THAT(trace, HasSubstr("\n3,down,fire,k = 1\n"));
   for (const std::string& engine : every_engine) {
     EXPECT_EQ(error_of(1, divide + engine), message) << engine;
-    EXPECT_EQ(read("t.csv"), trace) << engine;
+    EXPECT_EQ(read("t.csv.partial"), trace) << engine;
   }
+  EXPECT_EQ(read("t.csv"), "older");
 }
 
 TEST_F(failed_run, names_a_timeless_loop_alike_on_every_engine) {
@@ -113,22 +112,9 @@ TEST_F(failed_run, names_a_timeless_loop_alike_on_every_engine) {
 }
 
 TEST_F(failed_run, stops_when_the_trace_cannot_be_written) {
-  const std::string run = endless_run + "--trace /dev/full ";
+  const std::string run = endless_run + "--trace >(head -c 1 >/dev/null) ";
   for (const std::string& engine : every_engine)
-    EXPECT_THAT(error_of(1, run + engine), HasSubstr("/dev/full: cannot write")) << engine;
-  EXPECT_THAT(error_of(1, "run examples/ticks.tw --until 1 --trace /dev/full"), HasSubstr("cannot write"));
-}
-
-TEST_F(failed_run, reports_a_result_that_cannot_be_written) {
-  EXPECT_THAT(error_of(1, "run examples/ticks.tw --until 1 >/dev/full"), HasSubstr("standard output"));
-}
-
-TEST_F(interruption, by_a_reader_that_has_enough_is_silent) {
-  const finished done = shell("set -o pipefail; tokenwarp run bench/models/ring.tw --set stations=20000 "
-                              "--until 0.1 --json | head -n 1");
-  EXPECT_EQ(done.out, "{\n");
-  EXPECT_EQ(done.err, "");
-  EXPECT_EQ(done.exit_code, 0);
+    EXPECT_THAT(error_of(1, run + engine), HasSubstr("cannot write: Broken pipe")) << engine;
 }
 
 TEST_F(interruption, by_a_signal_ends_every_engine_and_leaves_no_process) {

@@ -8,6 +8,7 @@
 
 #include <fstream>
 #include <sstream>
+#include <thread>
 
 namespace tokenwarp::cli {
 
@@ -52,6 +53,12 @@ std::string program::read(const std::string& file) const {
   std::ostringstream text;
   text << std::ifstream(path_of(file)).rdbuf();
   return text.str();
+}
+
+void program::await_bytes_in(const std::string& file) const {
+  std::error_code missing;
+  for (int tries = 0; tries < 60'000 && !(fs::file_size(path_of(file), missing) > 0 && !missing); ++tries)
+    std::this_thread::sleep_for(std::chrono::milliseconds{2});
 }
 
 pid_t program::start(const std::string& command) const {

@@ -39,6 +39,9 @@ protected:
   [[nodiscard]] std::string read(const std::string& file) const;
   [[nodiscard]] std::filesystem::path path_of(const std::string& file) const { return folder_ / file; }
 
+  /// Waits until a running program has written to `file`, for two minutes at most.
+  void await_bytes_in(const std::string& file) const;
+
   /// Starts a shell command in which `tokenwarp` is the program under test.
   [[nodiscard]] pid_t start(const std::string& command) const;
   [[nodiscard]] finished wait_for(pid_t process) const;

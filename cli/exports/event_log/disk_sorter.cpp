@@ -1,8 +1,7 @@
 #include "cli/exports/event_log/disk_sorter.hpp"
 
-#include "model/base/errors.hpp"
-
-#include <fmt/core.h>
+#include "cli/system/write_faults.hpp"
+#include "model/base/file_errors.hpp"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -11,7 +10,6 @@
 #include <cerrno>
 #include <cstring>
 #include <queue>
-#include <system_error>
 #include <utility>
 
 namespace tokenwarp::cli {
@@ -121,8 +119,8 @@ void disk_sorter::spill() {
 }
 
 void disk_sorter::fail() const {
-  throw run_error(fmt::format("{}: cannot sort the event log there: {}", folder_,
-                              std::generic_category().message(errno)));
+  const int error = errno;
+  throw write_error(cannot_write("the event log's scratch file in " + folder_, error));
 }
 
 } // namespace tokenwarp::cli

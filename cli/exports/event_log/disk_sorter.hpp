@@ -11,7 +11,7 @@
 namespace tokenwarp::cli {
 
 /// Sorts more records than memory holds: sorted runs go to a nameless file, and are merged at the end.
-/// Each call may throw `run_error`.
+/// Each call may throw `write_error`.
 class disk_sorter {
 public:
   disk_sorter(std::string folder, std::size_t budget_bytes)

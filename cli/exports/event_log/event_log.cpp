@@ -42,12 +42,12 @@ void event_log::start_replication(std::uint64_t number) {
 }
 
 void event_log::add(const trace_entry& entry) {
-  if (!error_.empty() || (names_cases_ && !model_.rule_of(model_[entry.transition]).log))
+  if (error_ || (names_cases_ && !model_.rule_of(model_[entry.transition]).log))
     return;
   try {
     record(entry);
-  } catch (const run_error& error) {
-    error_ = error.what();
+  } catch (const run_error&) {
+    error_ = std::current_exception();
   }
 }
 
@@ -92,10 +92,10 @@ activity_instance event_log::instance_of(const trace_entry& entry) {
 }
 
 void event_log::check() {
-  if (!error_.empty())
-    throw run_error(error_);
+  if (error_)
+    std::rethrow_exception(error_);
   if (file_.out().failed())
-    file_.commit();
+    file_.out().check();
 }
 
 void event_log::finish() {

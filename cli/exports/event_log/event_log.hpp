@@ -4,6 +4,7 @@
 #include "cli/system/staged_file.hpp"
 #include "runtime/measures/trace.hpp"
 
+#include <exception>
 #include <map>
 
 namespace tokenwarp::cli {
@@ -25,7 +26,7 @@ public:
   /// `failed`.
   void add(const trace_entry& entry);
 
-  [[nodiscard]] bool failed() { return !error_.empty() || file_.out().failed(); }
+  [[nodiscard]] bool failed() { return error_ || file_.out().failed(); }
 
   /// Throws `run_error` if it `failed`.
   void check();
@@ -46,7 +47,7 @@ private:
   /// The `hold`s under way, by due time and transition. Those that tie end oldest first.
   std::multimap<std::pair<ticks, transition_id>, activity_instance> running_;
   std::uint64_t instances_ = 0;
-  std::string error_;
+  std::exception_ptr error_;
 };
 
 } // namespace tokenwarp::cli
