@@ -1,6 +1,6 @@
 tokenwarp_library(cli_system system tokenwarp_base tokenwarp_driver_report)
 tokenwarp_library(cli_flags flags tokenwarp_base)
-target_link_libraries(tokenwarp_cli_flags PRIVATE CLI11::CLI11)
+target_link_libraries(tokenwarp_cli_flags PRIVATE absl::strings CLI11::CLI11)
 target_compile_definitions(tokenwarp_cli_flags PRIVATE TOKENWARP_VERSION="${PROJECT_VERSION}")
 tokenwarp_library(cli_reports reports tokenwarp_behaviour tokenwarp_structure tokenwarp_cli_system tokenwarp_engines)
 tokenwarp_library(cli_settings settings tokenwarp_cli_system tokenwarp_driver_job tokenwarp_transport)

@@ -11,7 +11,7 @@ namespace {
 
 int carry_out(int count, const char* const* arguments) {
   // In the order of the help.
-  const std::vector<command> commands = {
+  std::vector<command> commands = {
       run_command(),
       sweep_command(),
       check_command(),
@@ -30,6 +30,8 @@ int carry_out(int count, const char* const* arguments) {
       probe_command(),
       local_node_command(),
   };
+  commands.push_back(completion_command(commands));
+  commands.push_back(manual_command(commands));
   const auto parsed = parse_arguments(commands, count, arguments);
   if (const auto* chosen = std::get_if<const command*>(&parsed))
     return (*chosen)->action();

@@ -115,7 +115,7 @@ class Programs:
             raise Failure(f"`{shlex.join(command)}` ended early: {result['states_reason']}")
         execution = result["execution"]
         return Run(shlex.join(command), result.get("edges", 0),
-                   execution.get("explore_seconds", execution["seconds"]), peak_bytes)
+                   execution.get("explore_seconds", execution["total_seconds"]), peak_bytes)
 
     def _play(self, model: Model) -> Run:
         command = [str(self._simulator), "play", str(path_of(model)), *settings_of(model),

@@ -23,4 +23,9 @@ command probe_command();
 /// Only `run --nodes` starts one.
 command local_node_command();
 
+/// These describe the commands that `all` holds when they are carried out.
+command completion_command(const std::vector<command>& all);
+/// Only the build asks for the manual page.
+command manual_command(const std::vector<command>& all);
+
 } // namespace tokenwarp::cli

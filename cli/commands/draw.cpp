@@ -135,7 +135,7 @@ command draw_command() {
   made.add_value(
       "--to", "svg|dot", "The format (default: by the file's extension)",
       [&](const std::string& text) { request.format = to_choice<picture_format>(text, {"svg", "dot"}); });
-  made.add_value("--fold", "WHAT", "none, colours, arrays, modules or numbers (default: by size)",
+  made.add_value("--fold", "none|colours|arrays|modules|numbers", "What is drawn as one (default: by size)",
                  [&](const std::string& text) {
                    request.fold =
                        to_choice<folding>(text, {"none", "colours", "arrays", "modules", "numbers"});
@@ -144,8 +144,8 @@ command draw_command() {
                  [&](const std::string& text) {
                    request.layout = to_choice<layout_source>(text, {"file", "graphviz"});
                  });
-  made.add_value("--colour,--color", "units|workers", "Colour the units, or the partition over --workers",
-                 [&](const std::string& text) {
+  made.add_value("--colour,--color", "none|units|workers",
+                 "Colour the units, or the partition over --workers", [&](const std::string& text) {
                    request.colour = to_choice<colouring>(text, {"none", "units", "workers"});
                  });
   made.add_value("--workers", "W", "Parts of that partition (default: 2)",

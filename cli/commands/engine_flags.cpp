@@ -31,7 +31,8 @@ std::optional<engine_kind> to_engine(const std::string& text) {
 } // namespace
 
 void add_engine_flags(command& to, engine_request& request) {
-  to.add_value("--engine", "ENGINE", "auto (default), sequential, timewarp, conservative, window or maxplus",
+  to.add_value("--engine", "auto|sequential|timewarp|conservative|window|maxplus",
+               "What runs it; no result depends on that (default: auto)",
                [&](const std::string& text) { request.engine = to_engine(text); });
   to.add_value("--workers", "W", "Threads per node (default: up to all cores)",
                [&](const std::string& text) { request.workers = to_whole(text, 1U, most_workers); });
@@ -42,7 +43,8 @@ void add_engine_flags(command& to, engine_request& request) {
                });
   to.add_value("--balance", "on|off", "Time Warp: move units to even out the load (default: on)",
                [&](const std::string& text) { request.balances = to_switch(text); });
-  to.add_value("--cancellation", "HOW", "Time Warp: aggressive (default) or lazy",
+  to.add_value("--cancellation", "aggressive|lazy",
+               "Time Warp: when to take back messages (default: aggressive)",
                [&](const std::string& text) { request.cancels = to_cancellation(text); });
   to.add_value("--throttle", "on|off", "Time Warp: hesitate past a forecast arrival (default: off)",
                [&](const std::string& text) { request.throttles = to_switch(text); });

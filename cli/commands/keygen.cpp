@@ -33,7 +33,7 @@ key_role key_role_named(const std::string& name) {
 
 void write_json(output& out, const keygen_request& request) {
   json_writer json(out);
-  json.open_object(json_writer::layout::line_each);
+  json.open_document(json_writer::layout::line_each);
   json.key("folder").value(request.folder);
   for (const key_role role : request.roles()) {
     json.key(name_of(role)).open_list(json_writer::layout::one_line);
@@ -81,7 +81,7 @@ command keygen_command() {
   made.flags.back().value_name = "DIR";
   made.add_value("--from", "DIR", "Make no new keys: copy those of one role from this set",
                  [&request](const std::string& text) { request.from = text; });
-  made.add_value("--role", "ROLE", "With --from: coordinator, node or client",
+  made.add_value("--role", "coordinator|node|client", "With --from: whose keys to copy",
                  [&request](const std::string& text) { request.role = key_role_named(text); });
   made.add_toggle("--json", "Print the files' names as JSON", request.json);
   return made;

@@ -123,7 +123,7 @@ command solve_command() {
   add_measure_flag(made, request.common.source);
   made.add_value("--until", "T", "From time 0 to this, instead of the steady state",
                  [&](const std::string& text) { request.until = to_time(text); });
-  made.add_value("--method", "METHOD", "auto (default), markov_chain or product_form",
+  made.add_value("--method", "auto|markov_chain|product_form", "How to solve it (default: auto)",
                  [&](const std::string& text) {
                    request.method = to_choice<solve_method>(text, {"auto", "markov_chain", "product_form"});
                  });

@@ -29,7 +29,7 @@ void write_witness(json_writer& json, const net& model, const behaviour::witness
     return step.what != phase::fire || !step.binding.empty();
   };
   if (std::ranges::any_of(way.steps, has_details)) {
-    json.key("deadlock_steps").open_list(json_writer::layout::line_each);
+    json.key("deadlock_moves").open_list(json_writer::layout::line_each);
     for (const behaviour::step& step : way.steps) {
       json.element().open_object(json_writer::layout::one_line);
       json.key("transition").value(model.name_of(model[step.transition].name));
@@ -153,7 +153,7 @@ void write_behaviour_members(json_writer& json, const analysis_setting& setting,
   json.key("states_seen").value(found.states_seen);
   json.key("edges_seen").value(found.edges_seen);
   json.key("explore_seconds").value(found.explore_seconds);
-  json.key("seconds").value(setting.seconds);
+  json.key("total_seconds").value(setting.seconds);
   json.close();
 }
 

@@ -14,7 +14,7 @@ using enum json_writer::layout;
 
 void write_status_json(output& out, const cluster_status& status) {
   json_writer json(out);
-  json.open_object(line_each);
+  json.open_document(line_each);
   json.key("nodes").open_list(line_each);
   for (const node_status& each : status.nodes) {
     json.element().open_object(one_line);
@@ -59,7 +59,7 @@ void write_status_tables(output& out, const cluster_status& status) {
 
 void write_job_json(output& out, std::string_view job, std::optional<job_state> state) {
   json_writer json(out);
-  json.open_object(one_line);
+  json.open_document(one_line);
   json.key("job").value(job);
   if (state)
     json.key("state").value(name_of(*state));

@@ -20,7 +20,7 @@ void partition_report::write_json(json_writer& json) const {
   write_list("units", facts.units);
   write_list("transitions", facts.transitions);
   json.key("links").value(facts.links);
-  json.key("cut").value(facts.cut_links);
+  json.key("cut_links").value(facts.cut_links);
   json.key("lookahead")
       .value(facts.lookahead ? std::optional{scale.to_time(*facts.lookahead)} : std::nullopt);
   json.key("exclusive_sets").value(facts.exclusive_sets);

@@ -24,7 +24,7 @@ void write_exact(json_writer& json, std::string_view name, std::optional<double>
                  std::string_view reason) {
   json.key(name).value(value);
   if (value && std::isfinite(*value)) {
-    json.key("half_width").value(0);
+    json.key("half_width").value(0.0);
     return;
   }
   json.key("half_width").value(std::nullopt);
@@ -111,8 +111,8 @@ void write_solution_json(output& out, const analysis_setting& setting, const sol
   json.key("execution").open_object(json_writer::layout::line_each);
   json.key("workers").value(setting.workers);
   if (found.chain)
-    json.key("sweeps").value(found.chain->sweeps);
-  json.key("seconds").value(setting.seconds);
+    json.key("iterations").value(found.chain->sweeps);
+  json.key("total_seconds").value(setting.seconds);
   json.close();
   json.close();
 }

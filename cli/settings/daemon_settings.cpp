@@ -65,9 +65,9 @@ const std::vector<daemon_option>& all_options() {
        [](request& to, text& value) { to.coordinator.keys_folder = to.node.keys_folder = to_folder(value); }},
       {std::nullopt, "metrics", "HOST:PORT", "Serve /metrics, /healthz and /readyz there",
        [](request& to, text& value) { to.coordinator.metrics = to.node.metrics = to_listen_address(value); }},
-      {std::nullopt, "log-format", "FORMAT", "text (default) or json",
+      {std::nullopt, "log-format", "text|json", "Of the log, on standard error (default: text)",
        [](request& to, text& value) { to.format = to_log_format(value); }},
-      {std::nullopt, "log-level", "LEVEL", "debug, info (default), warning or error",
+      {std::nullopt, "log-level", "debug|info|warning|error", "The least that is logged (default: info)",
        [](request& to, text& value) { to.least_logged = to_log_level(value); }},
   };
   return options;

@@ -35,9 +35,13 @@ void json_writer::open(std::string_view opener, std::string_view closer, layout 
   levels_.push_back({.closer = closer, .style = style});
 }
 
-void json_writer::open_result(std::string_view model) {
-  open_object(layout::line_each);
+void json_writer::open_document(layout style) {
+  open_object(style);
   key("format").value(1);
+}
+
+void json_writer::open_result(std::string_view model) {
+  open_document(layout::line_each);
   key("model").value(model);
 }
 

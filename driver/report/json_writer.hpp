@@ -21,7 +21,10 @@ public:
   void open_object(layout style) { open("{", "}", style); }
   void open_list(layout style) { open("[", "]", style); }
 
-  /// Opens a command's document, with the members that each starts with: `format` and `model`.
+  /// Opens a command's document, which starts with `format`.
+  void open_document(layout style);
+
+  /// Opens a document about a model, whose name comes next.
   void open_result(std::string_view model);
 
   /// Closes the innermost object or list.

@@ -31,7 +31,7 @@ TEST_F(analyse_program, shows_the_way_to_a_deadlock_and_says_that_it_ignores_tim
     transition work { take jobs: j; hold 2; put done }; transition never { take done * 2 })");
   const json found = result_of("analyse stuck.tw");
   EXPECT_EQ(found.at("deadlock_sequence"), json({"work", "work"}));
-  EXPECT_EQ(found.at("deadlock_steps").at(0),
+  EXPECT_EQ(found.at("deadlock_moves").at(0),
             json({{"transition", "work"}, {"phase", "start"}, {"binding", "j = 7"}}));
   EXPECT_EQ(found.at("deadlock_marking"), json({{"done", 1}}));
   EXPECT_EQ(found.at("dead_transitions"), json({"never"}));

@@ -152,7 +152,7 @@ TEST_F(cluster_commands, tell_the_owner_of_a_wrong_key_that_it_may_be_the_cause)
 TEST_F(cluster_commands, copy_the_keys_of_a_role_only_when_given_both_the_set_and_the_role) {
   ASSERT_EQ(tokenwarp("keygen set").exit_code, 0);
   EXPECT_EQ(result_of("keygen mine --from set --role node"),
-            json({{"folder", "mine"}, {"node", {"node.secret", "coordinator.public"}}}));
+            json({{"format", 1}, {"folder", "mine"}, {"node", {"node.secret", "coordinator.public"}}}));
   EXPECT_EQ(read("mine/node.secret"), read("set/node.secret"));
   EXPECT_THAT(error_of(2, "keygen mine --from set"), HasSubstr("go together"));
   EXPECT_THAT(error_of(2, "keygen mine --role node"), HasSubstr("go together"));

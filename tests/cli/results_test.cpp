@@ -186,7 +186,7 @@ TEST_F(check_command, reports_sizes_and_units) {
 TEST_F(check_command, shows_the_partition_and_what_limits_it) {
   const json ring = result_of("check bench/models/ring.tw --set stations=3000 --workers 3")["partition"];
   EXPECT_EQ(ring["units"].size(), 3U);
-  EXPECT_EQ(ring["cut"], 3);
+  EXPECT_EQ(ring["cut_links"], 3);
   EXPECT_EQ(ring["limits"], json::array());
   EXPECT_EQ(result_of("check bench/models/shared-place.tw")["partition"]["limits"][0]["kind"], "large_unit");
 }
