@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(tokenwarp VERSION 0.1.0 LANGUAGES CXX)
+project(tokenwarp VERSION 1.0.0 LANGUAGES CXX)
 
 include(cmake/settings.cmake)
 include(cmake/dependencies.cmake)

@@ -1,4 +1,4 @@
-# From the top of the repository: docker build -f docker/Dockerfile -t tokenwarp:0.1.0 .
+# From the top of the repository: docker build -f docker/Dockerfile -t tokenwarp:1.0.0 .
 ARG BASE=debian:12-slim
 
 FROM ${BASE} AS build
@@ -11,7 +11,7 @@ COPY . /source
 RUN cd /source && \
     if [ -n "$BUNDLE" ]; then cp -r "$BUNDLE" /bundle; else scripts/build && docker/bundle build/tokenwarp /bundle; fi && \
     install -D /bundle/tokenwarp /files/bin/tokenwarp && \
-    mkdir -p /files/share/tokenwarp && cp -r examples bench/models LICENSE /files/share/tokenwarp && \
+    mkdir -p /files/share/tokenwarp && cp -r --parents examples bench/models schema LICENSE /files/share/tokenwarp && \
     chmod -R a+rX /files
 
 FROM ${BASE} AS libraries

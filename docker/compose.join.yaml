@@ -5,7 +5,7 @@
 #   docker compose -f compose.join.yaml up -d
 
 x-tokenwarp: &tokenwarp
-  image: ${TOKENWARP_IMAGE:-tokenwarp:0.1.0}
+  image: ${TOKENWARP_IMAGE:-tokenwarp:1.0.0}
   pull_policy: never
   build:
     context: ..

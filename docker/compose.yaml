@@ -13,7 +13,7 @@ x-confined: &confined
 
 x-tokenwarp: &tokenwarp
   <<: *confined
-  image: ${TOKENWARP_IMAGE:-tokenwarp:0.1.0}
+  image: ${TOKENWARP_IMAGE:-tokenwarp:1.0.0}
   pull_policy: never
 
 services:
@@ -78,7 +78,7 @@ services:
         [ "$$UNTIL" != 0 ] || exit 0
         status=$$(tokenwarp status --json)
         case $$status in *'"id"'*) exit 0 ;; esac
-        tokenwarp run /usr/local/share/tokenwarp/models/branches.tw --until "$$UNTIL" \
+        tokenwarp run /usr/local/share/tokenwarp/bench/models/branches.tw --until "$$UNTIL" \
           --engine timewarp --cluster "$$TOKENWARP_CLUSTER" --detach
     environment: &client
       TOKENWARP_CLUSTER: coordinator:7400

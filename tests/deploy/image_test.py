@@ -5,7 +5,7 @@ import images
 from harness import BRANCHES, ENDLESS, call, outcome, tokenwarp, wait_until
 
 CONFINED = ["--read-only", "--cap-drop=ALL", "--network=none"]
-MODEL = f"/usr/local/share/tokenwarp/models/{BRANCHES.name}"
+MODEL = f"/usr/local/share/tokenwarp/bench/models/{BRANCHES.name}"
 
 
 def megabytes(image: str) -> float:

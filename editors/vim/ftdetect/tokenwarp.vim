@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.tw set filetype=tokenwarp
