@@ -2,6 +2,9 @@
 
 #include "cli/settings/daemon_settings.hpp"
 #include "cli/settings/values.hpp"
+#include "model/base/limit_flags.hpp"
+
+#include <fmt/core.h>
 
 namespace tokenwarp::cli {
 namespace {
@@ -9,6 +12,15 @@ namespace {
 std::string without_blanks_around(const std::string& text) {
   const std::size_t first = text.find_first_not_of(" \t\r\n");
   return first == std::string::npos ? "" : text.substr(first, text.find_last_not_of(" \t\r\n") + 1 - first);
+}
+
+void add_limit_flags(command& to, load_limits& limits) {
+  for (const limit_flag& limit : limit_flags) {
+    to.add_value(std::string(limit.name), std::string(limit.value_name),
+                 fmt::format("{} (default: {})", limit.help, load_limits{}.*limit.value),
+                 [&](const std::string& text) { limits.*limit.value = to_whole(text, 1U, limit.most); });
+    to.flags.back().group = "Limits on the model";
+  }
 }
 
 } // namespace
@@ -38,6 +50,7 @@ void add_model_flags(command& to, model_request& request) {
                  request.options.assumptions.push_back({"scenario", text});
                });
   to.add_toggle("--json", "Print the result as JSON", request.json);
+  add_limit_flags(to, request.options.limits);
 }
 
 void add_measure_flag(command& to, model_request& request) {

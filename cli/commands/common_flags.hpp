@@ -9,7 +9,7 @@ namespace tokenwarp::cli {
 /// From "NAME=VALUE". Throws `invalid_argument`.
 parameter_setting to_setting(const std::string& text);
 
-/// MODEL, --set, --net and --json.
+/// MODEL, --set, --net, --json and the limits.
 void add_model_flags(command& to, model_request& request);
 
 void add_measure_flag(command& to, model_request& request);

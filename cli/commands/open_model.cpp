@@ -5,7 +5,7 @@
 namespace tokenwarp::cli {
 
 opened_model open_model(const model_request& request) {
-  opened_model opened = open_model(read_model_file(request.path), request.options);
+  opened_model opened = open_model(read_model_file(request.path, request.options.limits), request.options);
   tell_some("note", opened.model.notes);
   return opened;
 }

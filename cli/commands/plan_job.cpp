@@ -16,7 +16,7 @@ planned_job plan_one(const run_request& request, opened_model opened) {
 
 planned_job plan_sweep(const run_request& request) {
   study_spec study = make_grid(request.grid, request.source.options.settings);
-  const model_file file = read_model_file(request.source.path);
+  const model_file file = read_model_file(request.source.path, request.source.options.limits);
   std::optional<planned_job> job;
   time_request times = request.times;
   for (std::size_t index = 0; index < study.points.size(); ++index) {

@@ -23,6 +23,8 @@ struct flag {
   std::string value_name;
   std::string help;
   taker take;
+  /// The heading that it stands under in the help; empty for the usual one.
+  std::string group{};
 };
 
 /// A command as data: its flags fill a request, which its action then carries out.

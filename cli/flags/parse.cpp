@@ -37,6 +37,8 @@ void declare(CLI::App& app, const flag& declared) {
       *app.add_option(declared.name, take_all, declared.help)->type_name(declared.value_name);
   if (declared.kind == flag_kind::value)
     option.take_all();
+  if (!declared.group.empty())
+    option.group(declared.group);
   option.required(declared.kind == flag_kind::argument);
 }
 

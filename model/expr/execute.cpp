@@ -173,7 +173,7 @@ word sort_key_of(word real) {
 
 // One switch, so that the state stays in the processor's registers.
 // NOLINTNEXTLINE(readability-function-size,readability-function-cognitive-complexity)
-void execute(const program& code, environment& env) {
+std::uint64_t execute(const program& code, environment& env) {
   using namespace expr;
   const instruction* const start = code.code.data();
   word* frame = env.frame;
@@ -194,7 +194,7 @@ void execute(const program& code, environment& env) {
     };
     // clang-format off
     switch (i.op) {
-    case opcode::halt: return;
+    case opcode::halt: return steps;
     case opcode::move: frame[i.a] = *address(i.b); break;
     case opcode::copy:
       for (std::uint32_t at = 0; at < i.extra; ++at)

@@ -71,8 +71,8 @@ struct expression {
 };
 
 /// Throws `evaluation_error`. It writes temporaries, and variables only where `arc::test` and `rule::lets`
-/// say.
-void execute(const program& code, environment& env);
+/// say. Returns its steps: calls, rounds of loops, and the work on lists and terms.
+std::uint64_t execute(const program& code, environment& env);
 
 /// The value's words, good until the next evaluation in this frame.
 inline const word* evaluate(const expression& expr, environment& env) {

@@ -16,7 +16,8 @@ word term_store::intern(std::span<const word> parts) {
     term = scramble(term + 0x9e3779b97f4a7c15) ^ part;
   term = scramble(term) | word{1} << 63;
 
-  const auto [entry, is_new] = terms_.try_emplace(term, stretch{parts_.size(), parts.size()});
+  const auto [entry, is_new] =
+      terms_.try_emplace(term, stretch{parts_.size(), static_cast<std::uint32_t>(parts.size())});
   if (is_new)
     parts_.insert(parts_.end(), parts.begin(), parts.end());
   else if (!std::ranges::equal(parts, std::span(parts_).subspan(entry->second.begin, entry->second.size)))
@@ -28,6 +29,34 @@ std::span<const word> term_store::parts_of(word term) const {
   const auto entry = terms_.find(term);
   assert(entry != terms_.end());
   return {parts_.data() + entry->second.begin, entry->second.size};
+}
+
+/// Only the terms that `unpack` brought can hold others that were never measured.
+std::uint32_t term_store::words_of(word term) {
+  stretch* next = &terms_.at(term);
+  if (next->words != 0)
+    return next->words;
+  // A term is measured again once those that it waits for are.
+  for (std::vector<stretch*> waiting;;) {
+    const std::size_t waited = waiting.size();
+    std::uint64_t words = next->size;
+    for (const word part : std::span(parts_).subspan(next->begin, next->size)) {
+      const auto inner = is_term(part) ? terms_.find(part) : terms_.end();
+      if (inner == terms_.end())
+        continue;
+      words += inner->second.words;
+      if (inner->second.words != 0)
+        continue;
+      if (waiting.size() == waited)
+        waiting.push_back(next);
+      waiting.push_back(&inner->second);
+    }
+    next->words = static_cast<std::uint32_t>(std::clamp<std::uint64_t>(words, 1, UINT32_MAX));
+    if (waiting.empty())
+      return next->words;
+    next = waiting.back();
+    waiting.pop_back();
+  }
 }
 
 std::vector<word> term_store::reachable(std::span<const word> words) const {
@@ -71,7 +100,9 @@ void term_store::keep_only(std::span<const word> roots) {
   std::vector<word> kept_parts(parts_.data(), parts_.data() + pinned_words_);
   for (const word term : reachable(roots)) {
     const auto parts = parts_of(term);
-    if (kept.try_emplace(term, stretch{kept_parts.size(), parts.size()}).second)
+    stretch moved = terms_.at(term);
+    moved.begin = kept_parts.size();
+    if (kept.try_emplace(term, moved).second)
       kept_parts.insert(kept_parts.end(), parts.begin(), parts.end());
   }
   terms_ = std::move(kept);

@@ -22,6 +22,10 @@ public:
   /// `term` is in the store. Valid until the next change to the store.
   [[nodiscard]] std::span<const word> parts_of(word term) const;
 
+  /// The words of `term` and of the terms within it, as if none were shared; at most 2^32 - 1. It is the
+  /// same in every store.
+  std::uint32_t words_of(word term);
+
   /// Appends to `out` the terms that `words` reach, for another store's `unpack`. Types are not needed:
   /// a word that is no term is passed over.
   void pack(std::span<const word> words, std::vector<word>& out) const;
@@ -34,11 +38,14 @@ public:
   void pin() { pinned_words_ = parts_.size(); }
 
   [[nodiscard]] std::size_t size() const { return terms_.size(); }
+  [[nodiscard]] std::size_t stored_words() const { return parts_.size(); }
 
 private:
   struct stretch {
     std::size_t begin = 0;
-    std::size_t size = 0;
+    std::uint32_t size = 0;
+    /// What `words_of` found; 0 until it is asked.
+    std::uint32_t words = 0;
   };
 
   /// The terms that `words` reach, each once, in an order that depends on `words` alone.

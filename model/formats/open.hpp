@@ -17,7 +17,7 @@ struct model_file {
 };
 
 /// Throws `model_error`.
-model_file read_model_file(const std::string& path);
+model_file read_model_file(const std::string& path, const load_limits& limits = {});
 
 /// Recognises the encoding and the format by content, and reads no files but its companions.
 /// Throws `model_error`.

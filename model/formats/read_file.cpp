@@ -20,7 +20,7 @@ constexpr std::size_t max_file_bytes = std::size_t{1} << 30;
 
 } // namespace
 
-model_file read_model_file(const std::string& path) {
+model_file read_model_file(const std::string& path, const load_limits& /*limits*/) {
   std::error_code no_answer;
   if (std::filesystem::is_directory(path, no_answer))
     throw model_error(fmt::format("{}: this is a folder; name a model file in it", path));

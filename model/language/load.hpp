@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/base/load_limits.hpp"
 #include "model/net/net.hpp"
 
 #include <functional>
@@ -34,6 +35,7 @@ struct load_options {
   std::string net_name;
   /// `--assume`: how to read what a foreign file leaves open.
   std::vector<parameter_setting> assumptions{};
+  load_limits limits{};
 
   /// The value that was given last; empty if none was.
   [[nodiscard]] std::string_view assumed(std::string_view name) const;

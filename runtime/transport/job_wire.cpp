@@ -1,5 +1,6 @@
 #include "runtime/transport/job_wire.hpp"
 
+#include "model/base/limit_flags.hpp"
 #include "runtime/transport/packed_field.hpp"
 #include "runtime/transport/wire.hpp"
 
@@ -52,6 +53,25 @@ statistics_settings read_statistics(const Spec::Statistics& in) {
           in.is_brief(),       in.is_watched(),    in.series_step()};
 }
 
+void write_limits(const load_limits& limits, Spec::Limits& out) {
+  out.set_max_file_size_mb(limits.max_file_size_mb);
+  out.set_max_nesting(limits.max_nesting);
+  out.set_max_elements(limits.max_elements);
+  out.set_max_recursion(limits.max_recursion);
+  out.set_max_token_size_words(limits.max_token_size_words);
+  out.set_max_unfolding(limits.max_unfolding);
+}
+
+load_limits read_limits(const Spec::Limits& in) {
+  load_limits limits{in.max_file_size_mb(), in.max_nesting(),          in.max_elements(),
+                     in.max_recursion(),    in.max_token_size_words(), in.max_unfolding()};
+  for (const limit_flag& flag : limit_flags)
+    if (limits.*flag.value == 0)
+      limits.*flag.value = load_limits{}.*flag.value;
+  require(first_out_of_range(limits) == nullptr);
+  return limits;
+}
+
 } // namespace
 
 void write(const job_spec& spec, Spec& out) {
@@ -70,6 +90,7 @@ void write(const job_spec& spec, Spec& out) {
   for (const std::string& text : spec.options.measures)
     out.add_measures(text);
   out.set_net_name(spec.options.net_name);
+  write_limits(spec.options.limits, *out.mutable_limits());
 
   out.set_horizon(spec.settings.horizon);
   out.set_seed(spec.settings.seed);
@@ -98,6 +119,7 @@ job_spec read(const Spec& in) {
     spec.options.settings.push_back({row.name(), row.value()});
   spec.options.measures.assign(in.measures().begin(), in.measures().end());
   spec.options.net_name = in.net_name();
+  spec.options.limits = read_limits(in.limits());
 
   require(in.horizon() >= 0 && in.horizon() <= last_tick);
   spec.settings.horizon = in.horizon();
