@@ -8,10 +8,20 @@ include(cmake/rooms.cmake)
 add_subdirectory(model)
 add_subdirectory(runtime)
 add_subdirectory(actors)
-add_subdirectory(analysis)
 add_subdirectory(driver)
-add_subdirectory(cli)
-add_subdirectory(bench)
+add_subdirectory(library)
+
+# A project that embeds this one compiles the program only if it asks for the target `tokenwarp`.
+set(on_demand "")
+if(NOT PROJECT_IS_TOP_LEVEL AND NOT TOKENWARP_INSTALL)
+  set(on_demand EXCLUDE_FROM_ALL)
+endif()
+add_subdirectory(analysis ${on_demand})
+add_subdirectory(cli ${on_demand})
+
+if(PROJECT_IS_TOP_LEVEL OR TOKENWARP_TESTS)
+  add_subdirectory(bench)
+endif()
 
 if(TOKENWARP_TESTS)
   enable_testing()

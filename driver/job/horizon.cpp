@@ -99,7 +99,8 @@ ticks longest_period(const net& model) {
   return longest;
 }
 
-std::string choose_horizon(const net& model, const unit_map& units, run_settings& settings) {
+std::string choose_horizon(const net& model, const unit_map& units, run_settings& settings,
+                           const std::function<bool()>& is_wanted) {
   statistics_settings& wanted = settings.statistics;
   const bool replicates = wanted.replications > 1;
   settings.horizon = longest_round_horizon;
@@ -116,7 +117,7 @@ std::string choose_horizon(const net& model, const unit_map& units, run_settings
     return "note: no stop was given; each replication runs until the net dies";
   }
   if (model.runs_to_end)
-    settings.horizon = find_lifetime(*compile_units(model, units, settings.cuts), settings);
+    settings.horizon = find_lifetime(*compile_units(model, units, settings.cuts), settings, is_wanted);
   else
     settings.horizon = wanted.warmup + std::min(trial.horizon, last_tick - wanted.warmup);
   return model.runs_to_end
@@ -148,7 +149,7 @@ ticks given_clock(std::string_view flag, double time, time_scale scale) {
 }
 
 std::string settle_stop(const time_request& request, const net& model, const unit_map& units,
-                        run_settings& settings) {
+                        run_settings& settings, const std::function<bool()>& is_wanted) {
   statistics_settings& wanted = settings.statistics;
   wanted.warmup = given_clock("--warmup", request.warmup, model.scale);
   const bool decides = wanted.precision > 0 && wanted.replications == 1;
@@ -159,7 +160,7 @@ std::string settle_stop(const time_request& request, const net& model, const uni
     settings.horizon = longest_round_horizon;
     wanted.is_open_ended = true;
   } else {
-    note = choose_horizon(model, units, settings);
+    note = choose_horizon(model, units, settings, is_wanted);
   }
   if (wanted.warmup > 0 && wanted.warmup >= settings.horizon)
     throw model_error(fmt::format("--warmup {}: the run ends at time {}, so nothing would be left to measure",

@@ -6,9 +6,9 @@
 namespace tokenwarp {
 
 job_plan plan_run(const opened_model& opened, const load_options& options, const time_request& times,
-                  const run_settings& settings) {
+                  const run_settings& settings, const std::function<bool()>& is_wanted) {
   job_plan plan{{opened.file, options, settings}, {}};
-  plan.note = settle_stop(times, opened.model, opened.units, plan.spec.settings);
+  plan.note = settle_stop(times, opened.model, opened.units, plan.spec.settings, is_wanted);
   if (settings.statistics.replications > 1)
     copy_clocks(plan.spec.settings, plan.spec.study.points.emplace_back());
   return plan;

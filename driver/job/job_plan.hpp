@@ -14,9 +14,9 @@ struct job_plan {
 };
 
 /// The job of one run, or of its replications, with its stop settled. `options` are those that the model was
-/// loaded with. Throws `model_error`.
+/// loaded with. Throws as `settle_stop` does.
 job_plan plan_run(const opened_model& opened, const load_options& options, const time_request& times,
-                  const run_settings& settings);
+                  const run_settings& settings, const std::function<bool()>& is_wanted = {});
 
 void copy_clocks(const run_settings& from, study_spec::point& to);
 

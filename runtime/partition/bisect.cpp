@@ -6,6 +6,8 @@
 #include <metis.h>
 
 #include <cmath>
+#include <csignal>
+#include <cstdlib>
 #include <mutex>
 
 namespace tokenwarp {
@@ -49,6 +51,35 @@ std::optional<bisection> between_components(const unit_graph& graph, const goal&
   return sides;
 }
 
+/// One call of METIS at a time, after which the process is as it was. METIS seeds and draws from `rand`; and
+/// it traps two signals, whose handlers it puts back without their flags, to be called only once.
+class metis_turn {
+public:
+  metis_turn() {
+    ::sigaction(SIGABRT, nullptr, &on_abort_);
+    ::sigaction(SIGTERM, nullptr, &on_terminate_);
+  }
+
+  metis_turn(const metis_turn&) = delete;
+  metis_turn& operator=(const metis_turn&) = delete;
+
+  ~metis_turn() {
+    ::sigaction(SIGABRT, &on_abort_, nullptr);
+    ::sigaction(SIGTERM, &on_terminate_, nullptr);
+    ::setstate(random_state_before_);
+  }
+
+private:
+  static inline std::mutex one_at_a_time;
+
+  std::scoped_lock<std::mutex> lock_{one_at_a_time};
+  /// The size of the C library's own, so the numbers are the same.
+  alignas(std::int32_t) std::array<char, 128> random_state_{};
+  char* random_state_before_ = ::initstate(1, random_state_.data(), random_state_.size());
+  struct sigaction on_abort_{};
+  struct sigaction on_terminate_{};
+};
+
 /// Always two parts: asked for more, METIS prints to standard output when one of them comes out empty.
 bisection by_metis(unit_graph graph, const goal& wanted) {
   std::array<idx_t, METIS_NOPTIONS> options{};
@@ -63,9 +94,7 @@ bisection by_metis(unit_graph graph, const goal& wanted) {
   idx_t cut = 0;
   bisection sides(graph.size());
 
-  // Its random generator is global.
-  static std::mutex one_at_a_time;
-  const std::scoped_lock lock(one_at_a_time);
+  const metis_turn turn;
   if (METIS_PartGraphRecursive(&vertices, &constraints, graph.first_edge.data(), graph.neighbours.data(),
                                graph.loads.data(), nullptr, graph.traffic.data(), &parts, shares.data(),
                                nullptr, options.data(), &cut, sides.data()) != METIS_OK)

@@ -44,7 +44,7 @@ protected:
 TEST_F(convert, writes_every_imported_example_as_tw_with_the_same_result) {
   for (const auto& entry : std::filesystem::directory_iterator(path_of("examples"))) {
     const std::string example = "examples/" + entry.path().filename().string();
-    if (entry.path().extension() == ".tw" && entry.path().stem() != "repair")
+    if (entry.is_directory() || (entry.path().extension() == ".tw" && entry.path().stem() != "repair"))
       continue;
     carry_out(example + " copy.tw");
     EXPECT_EQ(answer_of("copy.tw"), answer_of(example)) << example;

@@ -45,6 +45,8 @@ std::vector<std::string> without_timings(std::vector<std::string> lines) {
 TEST_F(example, gives_one_result_on_every_engine) {
   std::size_t examples = 0;
   for (const auto& entry : std::filesystem::directory_iterator(path_of("examples"))) {
+    if (entry.is_directory())
+      continue;
     ++examples;
     const std::string run = "run examples/" + entry.path().filename().string() + " --until 100 ";
     std::vector<json> results;

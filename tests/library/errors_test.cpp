@@ -1,0 +1,77 @@
+#include "tests/library/fixture.hpp"
+
+#include <cmath>
+
+namespace library_test {
+namespace {
+
+template <class Error>
+void expect_programs_error(const std::string& file, const std::string& flags, const auto& make_options,
+                           const load_options& loading = {}) {
+  const std::string told = run_program(file, flags).err;
+  try {
+    std::ignore = model::from_file(source_path(file), loading).run(make_options(run_options{}.until(10)));
+    ADD_FAILURE() << "nothing was thrown for " << file << ' ' << flags;
+  } catch (const Error& error) {
+    EXPECT_THAT(told, testing::StartsWith(error.what()));
+    EXPECT_GT(std::string_view{error.what()}.size(), 20);
+  }
+}
+
+TEST(error, of_a_bad_model_has_the_programs_message) {
+  const std::string repair = "examples/repair.tw";
+  const std::identity as_is;
+  expect_programs_error<model_error>("tests/faulty/misspelt.tw", "", as_is);
+  expect_programs_error<model_error>("no-such-file.tw", "", as_is);
+  expect_programs_error<model_error>(repair, "--set nobody=1", as_is, load_options{}.set("nobody", 1));
+  expect_programs_error<model_error>(repair, "--net other", as_is, load_options{}.net("other"));
+  expect_programs_error<model_error>(repair, "--assume a=b", as_is, load_options{}.assume("a", "b"));
+  expect_programs_error<model_error>(repair, "--scenario none", as_is, load_options{}.scenario("none"));
+}
+
+TEST(error, of_a_bad_option_has_the_programs_message) {
+  const auto expect = [](const std::string& flags, const auto& change) {
+    expect_programs_error<model_error>("examples/repair.tw", flags, change);
+  };
+  expect("--until -1", [](run_options given) { return given.until(-1); });
+  expect("--until nan", [](run_options given) { return given.until(std::nan("")); });
+  expect("--until 1e300", [](run_options given) { return given.until(1e300); });
+  expect("--until 10 --warmup 20", [](run_options given) { return given.warmup(20); });
+  expect("--precision 1", [](run_options given) { return given.precision(1); });
+  expect("--confidence 95", [](run_options given) { return given.confidence(95); });
+  expect("--replications 0", [](run_options given) { return given.replications(0); });
+  expect("--workers 5000", [](run_options given) { return given.workers(5000); });
+  expect("--nodes 0", [](run_options given) { return given.nodes(0, TOKENWARP_PROGRAM); });
+  expect("--engine sequential --workers 2",
+         [](run_options given) { return given.engine(engine::sequential).workers(2); });
+  expect("--until 10 --engine maxplus", [](run_options given) { return given.engine(engine::maxplus); });
+}
+
+TEST(error, while_running_has_the_programs_message) {
+  expect_programs_error<run_error>("tests/faulty/divide.tw", "--until 10", std::identity{});
+  expect_programs_error<run_error>("tests/faulty/divide.tw", "--until 10", [](run_options given) {
+    return given.engine(engine::timewarp).workers(2);
+  });
+  expect_programs_error<run_error>("tests/faulty/timeless-loop.tw", "--until 10 --max-instant-firings 50",
+                                   [](run_options given) { return given.max_instant_firings(50); });
+}
+
+TEST(error, names_a_program_that_cannot_be_started) {
+  EXPECT_THAT([] { return ring().run(run_options{}.until(1).nodes(2, "/no/such/tokenwarp")); },
+              ThrowsMessage<run_error>(HasSubstr("cannot start /no/such/tokenwarp")));
+}
+
+TEST(error, lists_the_names_that_a_result_has) {
+  const result answer = model::from_file(source_path("examples/repair.tw")).run(run_options{}.until(1));
+  EXPECT_THAT([&] { return answer.place("fail"); },
+              ThrowsMessage<model_error>("the result has no place named `fail`; it has `working`, `broken`"));
+}
+
+TEST(error, cannot_steer_a_terminal) {
+  EXPECT_THAT(
+      [] { return model::from_text("place p", load_options{}.set("\x1b[2J", 1)); },
+      ThrowsMessage<model_error>(testing::AllOf(HasSubstr("\\x1b[2J"), testing::Not(HasSubstr("\x1b")))));
+}
+
+} // namespace
+} // namespace library_test
