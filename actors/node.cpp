@@ -6,6 +6,7 @@
 #include "model/base/errors.hpp"
 #include "runtime/engines/timewarp/gvt_output.hpp"
 #include "runtime/kernel/compiled_from.hpp"
+#include "runtime/kernel/token_census.hpp"
 #include "runtime/statistics/sampler.hpp"
 
 #include <caf/actor_system_config.hpp>
@@ -76,8 +77,10 @@ public:
     const std::uint32_t workers_here = setup.workers_of_node.at(setup.node);
     const auto nodes = static_cast<std::uint32_t>(setup.workers_of_node.size());
     gvt_ring ring{setup.node, nodes, workers_here};
-    if (setup.node == 0)
+    if (setup.node == 0) {
       ring.sample_for(samples.emplace(model_of(*setup.code), setup.settings, setup.saved));
+      ring.count_for(census.emplace(*setup.code, setup.settings.max_tokens));
+    }
     news.owners = setup.owners;
     actors.node = home.spawn<node_actor>(&news);
     for (std::uint32_t index = 0; index < workers_here; ++index) {
@@ -119,6 +122,7 @@ public:
   ticks first_clock = setup.saved != nullptr ? std::min(setup.saved->clock, setup.settings.horizon) : 0;
   /// On node 0. It belongs to the ring until that has ended.
   std::optional<sampler> samples;
+  std::optional<token_census> census;
   pinned_config config;
   caf::actor_system system{config};
   node_news news;

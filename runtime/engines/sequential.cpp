@@ -3,6 +3,7 @@
 #include "model/base/errors.hpp"
 #include "runtime/engines/reading_feed.hpp"
 #include "runtime/kernel/kernel_inline.hpp"
+#include "runtime/kernel/token_census.hpp"
 #include "runtime/statistics/sampler.hpp"
 
 #include <chrono>
@@ -17,7 +18,8 @@ public:
 
   sequential_engine(const compiled_net& code, const run_settings& settings, const run_observers& observers,
                     const snapshot* saved)
-      : kernel_(code, settings), code_(code), samples_(*code.model, settings, saved), observers_(observers) {
+      : kernel_(code, settings), code_(code), census_(code, settings.max_tokens),
+        samples_(*code.model, settings, saved), observers_(observers) {
     if (saved != nullptr) {
       outcome_.totals.observed = saved->observed;
       kernel_.start_from(*saved);
@@ -130,6 +132,12 @@ private:
       if (observers_.trace)
         observers_.trace(entry);
     }
+    if (!out.census.empty()) {
+      for (census_entry& entry : out.census)
+        entry.key.clock = kernel_.clock();
+      if (std::optional<fault> excess = census_.count(out.census); excess && out.faults.empty())
+        throw run_error(excess->message);
+    }
     if (!out.faults.empty())
       throw run_error(std::ranges::min(out.faults).message);
     out.clear();
@@ -137,6 +145,7 @@ private:
 
   kernel kernel_;
   const compiled_net& code_;
+  token_census census_;
   sampler samples_;
   std::optional<std::vector<unit_id>> measured_;
   bool has_new_sample_ = false;

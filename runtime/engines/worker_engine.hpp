@@ -6,6 +6,7 @@
 #include "runtime/engines/timewarp/gvt_report.hpp"
 #include "runtime/engines/timewarp/migration.hpp"
 #include "runtime/kernel/compile.hpp"
+#include "runtime/kernel/news.hpp"
 
 #include <memory>
 #include <span>
@@ -58,8 +59,8 @@ public:
   /// Enters `round` (1, 2, ...) unless it is there already, and reports on the round before.
   virtual gvt_report report(std::uint32_t round) = 0;
 
-  /// Commits all events below `gvt`, and appends their trace entries in no special order.
-  virtual void commit(const event_key& gvt, std::vector<trace_entry>& trace) = 0;
+  /// Commits all events below `gvt`, and appends what they have left.
+  virtual void commit(const event_key& gvt, committed_news& out) = 0;
 
   /// Its share of the samples at these points. They lie from the clock of the GVT that was committed last to
   /// below that of the one to be committed next.

@@ -1,5 +1,6 @@
 #include "runtime/kernel/kernel.hpp"
 #include "runtime/kernel/timeless_loop.hpp"
+#include "runtime/kernel/token_census.hpp"
 
 #include <fmt/core.h>
 
@@ -69,6 +70,25 @@ void kernel::fail_overflow(const word* unit, offset at) {
       fmt::format("{}: overflow: more than {} tokens\n  in place `{}` at time {}",
                   model.where(culprit.location), max_tokens, model.name_of(culprit.name),
                   model.scale.to_time(env_.clock)));
+}
+
+evaluation_error kernel::too_many_timers(const word* unit, const transition_code& code,
+                                         std::int64_t timers) const {
+  return {fmt::format("the marking grows without bound, or is very large: {} would be {}, more than {}\n"
+                      "  give it fewer `servers`, {}",
+                      describe_timers(*code_.model, code_.transition_of(unit, code)), timers,
+                      settings_.max_tokens, census_advice),
+          code.source->delay.location};
+}
+
+evaluation_error kernel::too_many_tokens(const word* unit, const transition_code& code, const put_code& put,
+                                         word tokens) const {
+  const net& model = *code_.model;
+  const place_id target = model.slots_of(model[code_.transition_of(unit, code)])[put.clause->slot];
+  return {fmt::format(
+              "{} coloured tokens for place `{}` count for more than {}; put fewer, or raise --max-tokens",
+              tokens, model.name_of(model[target].name), settings_.max_tokens),
+          {}};
 }
 
 } // namespace tokenwarp

@@ -129,8 +129,11 @@ const phase_code* kernel::prepare_firing(word* unit, const transition_code& code
   for (const std::uint32_t number : std::span{use.puts}.first(effect.adds ? use.puts.size() : 0)) {
     const put_code& put = code.puts[number];
     const auto count = static_cast<word>(put.count_in(output));
-    if (count > 1) [[unlikely]]
+    if (count > 1) [[unlikely]] {
+      if (count > settings_.max_tokens / static_cast<word>(census_weight(put.width)))
+        throw too_many_tokens(unit, code, put, count);
       check_room(message_, count, put.width);
+    }
     for (word copy = 0; copy < count; ++copy)
       copy_words(output + put.token_at, put.width, message_.append(put.width));
     moved += count << 32;

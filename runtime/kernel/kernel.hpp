@@ -254,6 +254,10 @@ private:
   void fail(const word* unit, const monitor_code& watched, const evaluation_error& error);
   void fail_timeless(const word* unit, const transition_code& code);
   void fail_overflow(const word* unit, offset at);
+  /// For one event that passes `max_tokens` by itself, and might not fit into memory.
+  evaluation_error too_many_timers(const word* unit, const transition_code& code, std::int64_t timers) const;
+  evaluation_error too_many_tokens(const word* unit, const transition_code& code, const put_code& put,
+                                   word tokens) const;
 
   // unit_state.cpp
   word* lay_out(unit_id id);

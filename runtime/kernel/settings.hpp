@@ -73,6 +73,8 @@ struct run_settings {
   word seed = 1;
   word replication = 0;
   std::uint32_t max_instant_firings = 10'000'000;
+  /// Of coloured tokens and timers, in all. Plain tokens take no memory.
+  std::uint32_t max_tokens = 10'000'000;
   trace_level trace = trace_level::none;
   short_cuts cuts = short_cuts::tuned;
   /// Whether units may migrate to even out the load.

@@ -1,12 +1,8 @@
 #include "runtime/kernel/kernel_inline.hpp"
 #include "runtime/kernel/state/token_index.hpp"
 
-#include <fmt/core.h>
-
 namespace tokenwarp {
 namespace {
-
-constexpr std::int64_t most_timers = std::int64_t{1} << 26;
 
 std::uint32_t due_word(const transition_code& code) {
   return code.timer_store->width - 1;
@@ -44,11 +40,8 @@ void kernel::retime_single(word* unit, const transition_code& code, bool runs) {
 }
 
 void kernel::retime_several(word* unit, const transition_code& code, std::int64_t wanted) {
-  if (wanted > most_timers)
-    throw evaluation_error(
-        fmt::format("{} timers would run at once, and the limit is {}; give it fewer `servers`", wanted,
-                    most_timers),
-        code.source->delay.location);
+  if (wanted > settings_.max_tokens)
+    throw too_many_timers(unit, code, wanted);
   const store_code& timers = *code.timer_store;
   const token_store& store = store_of(unit, timers);
   for (const auto& [at, need] : code.demands) {

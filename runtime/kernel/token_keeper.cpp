@@ -63,10 +63,24 @@ void place_in_bag(token_store& store, const store_code& code, token_slot slot, w
 
 } // namespace
 
-token_keeper::token_keeper(const net& model, term_store& terms) : frame_(model.frame_words) {
+token_keeper::token_keeper(const net& model, term_store& terms, news& outside, std::uint32_t limit)
+    : census_step_(census_step(limit)), outside_(outside), frame_(model.frame_words) {
   env_.frame = frame_.data();
   env_.scale = model.scale;
   env_.terms = &terms;
+}
+
+void token_keeper::enter_in_census(const word* unit, const store_code& code) {
+  if (const std::uint32_t size = store_of(unit, code).size(); size >= census_step_)
+    tell_census(unit, code, size - size % census_step_);
+}
+
+void token_keeper::tell_census(const word* unit, const store_code& code, std::int64_t tokens) {
+  std::vector<census_entry>& entries = outside_.census;
+  if (entries.empty() || entries.back().unit != id_of(unit) || entries.back().store != code.at)
+    entries.push_back({{}, id_of(unit), code.at, 0});
+  entries.back().change += tokens * census_weight(code.width);
+  outside_.any = true;
 }
 
 void token_keeper::follow_arrival(word* unit, const store_code& code, token_slot slot) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "runtime/kernel/code/transition_code.hpp"
+#include "runtime/kernel/news.hpp"
 #include "runtime/kernel/state/token_store.hpp"
 #include "runtime/memory/arena.hpp"
 
@@ -19,10 +20,11 @@ inline word hash_key(const word* key, std::size_t words) {
   return fold(0, {key, words});
 }
 
-/// Makes every change to a token store, so that its history, its bag and its indexes stay in step.
+/// Makes every change to a token store, so that its history, its bag, its indexes and the census stay in
+/// step.
 class token_keeper {
 public:
-  token_keeper(const net& model, term_store& terms);
+  token_keeper(const net& model, term_store& terms, news& outside, std::uint32_t limit);
 
   word_pool& pool() { return pool_; }
   void record_in(journal& history) { history_ = &history; }
@@ -34,6 +36,8 @@ public:
       record(code, operation::add, slot, 0);
     if (is_followed(store, code)) [[unlikely]]
       follow_arrival(unit, code, slot);
+    if (is_at_step(store)) [[unlikely]]
+      tell_census(unit, code, census_step_);
     return slot;
   }
 
@@ -44,6 +48,8 @@ public:
                  record(code, operation::remove, slot, store.node_words()));
     if (is_followed(store, code)) [[unlikely]]
       follow_departure(unit, code, slot);
+    if (is_at_step(store)) [[unlikely]]
+      tell_census(unit, code, -std::int64_t{census_step_});
     store.remove(slot);
   }
 
@@ -67,6 +73,9 @@ public:
   /// Derives the bag and the indexes, once all of a unit's stores are loaded.
   void rebuild(word* unit, const store_code& code);
 
+  /// Makes a store that was loaded from a snapshot count, as its tokens did when they came.
+  void enter_in_census(const word* unit, const store_code& code);
+
 private:
   enum class operation : std::uint8_t { add, remove, rewrite };
   enum class step : std::int8_t { in = 1, out = -1 };
@@ -80,6 +89,12 @@ private:
         return true;
     return false;
   }
+
+  [[nodiscard]] bool is_at_step(const token_store& store) const {
+    return store.size() >= census_step_ && store.size() % census_step_ == 0;
+  }
+
+  void tell_census(const word* unit, const store_code& code, std::int64_t tokens);
 
   word* record(const store_code& code, operation what, token_slot slot, std::size_t words) {
     word* item = history_->append(3 + words);
@@ -99,6 +114,8 @@ private:
   bool admits(word* unit, const store_code& code, const view_code& view, const word* token, word& key);
 
   journal* history_ = nullptr;
+  std::uint32_t census_step_;
+  news& outside_;
   word_pool pool_;
   /// Its own registers, since tokens move while a binding is in the kernel's.
   arena frame_;

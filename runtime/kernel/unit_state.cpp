@@ -31,8 +31,8 @@ kernel::kernel(const compiled_net& code, const run_settings& settings)
       prefetches_(code.offset_of.back() > cached_words),
       prefetches_blocks_(prefetches_ && code.offset_of.back() / code.shape_of.size() > small_unit_words),
       code_(code), settings_(settings), memory_(code.offset_of.back()), frame_(code.model->frame_words),
-      terms_(code.model->terms), keeper_(*code.model, terms_), matcher_(env_), audiences_(code.hubs.size()),
-      timer_words_(code.most_timer_words) {
+      terms_(code.model->terms), keeper_(*code.model, terms_, news_, settings.max_tokens), matcher_(env_),
+      audiences_(code.hubs.size()), timer_words_(code.most_timer_words) {
   if (prefetches_)
     memory_.use_huge_pages();
   base_ = memory_.data();
@@ -58,9 +58,12 @@ void kernel::record_in(journal& history) {
 void kernel::adopt(unit_id id) {
   if (start_ != nullptr) {
     restore(id, start_->state_of(id));
+    word* unit = base_ + code_.offset_of[index_of(id)];
+    for (const store_code& store : code_.shape(unit).stores)
+      keeper_.enter_in_census(unit, store);
     // Nothing is left to do at a snapshot's clock.
     std::vector<ready_hint> no_turns;
-    return resume(base_ + code_.offset_of[index_of(id)], env_.clock, no_turns);
+    return resume(unit, env_.clock, no_turns);
   }
   word* unit = lay_out(id);
   set_up_counters(unit, id);

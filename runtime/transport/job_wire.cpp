@@ -96,6 +96,7 @@ void write(const job_spec& spec, Spec& out) {
   out.set_seed(spec.settings.seed);
   out.set_replication(spec.settings.replication);
   out.set_max_instant_firings(spec.settings.max_instant_firings);
+  out.set_max_tokens(spec.settings.max_tokens);
   out.set_trace_level(index_of(spec.settings.trace));
   out.set_short_cuts(index_of(spec.settings.cuts));
   out.set_balances(spec.settings.balances);
@@ -126,6 +127,8 @@ job_spec read(const Spec& in) {
   spec.settings.seed = in.seed();
   spec.settings.replication = in.replication();
   spec.settings.max_instant_firings = in.max_instant_firings();
+  if (in.has_max_tokens())
+    spec.settings.max_tokens = in.max_tokens();
   spec.settings.trace = read_enum(in.trace_level(), trace_level::firings_and_arrivals);
   spec.settings.cuts = read_enum(in.short_cuts(), short_cuts::eager);
   spec.settings.balances = in.balances();

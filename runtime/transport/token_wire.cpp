@@ -70,6 +70,24 @@ std::vector<trace_entry> read(const ring::Trace& in) {
   return entries;
 }
 
+void write(const committed_news& committed, ring::Token& out) {
+  write(committed.trace, *out.mutable_trace());
+  for (const census_entry& entry : committed.census) {
+    ring::CensusEntry& row = *out.add_census();
+    write(entry.key, *row.mutable_key());
+    row.set_unit(index_of(entry.unit));
+    row.set_store(entry.store);
+    row.set_change(entry.change);
+  }
+}
+
+committed_news read_committed(const ring::Token& in) {
+  committed_news committed{read(in.trace()), {}};
+  for (const ring::CensusEntry& row : in.census())
+    committed.census.push_back({read(row.key()), unit_id{row.unit()}, row.store(), row.change()});
+  return committed;
+}
+
 void write(const gvt_request& request, ring::Token& out) {
   out.set_wave(index_of(request.kind));
   out.set_round(request.round);
@@ -159,7 +177,7 @@ std::string encode_token(const gvt_token& token) {
   ring::Token out;
   write(token.request, out);
   write(token.gathered.report, out);
-  write(token.gathered.trace, *out.mutable_trace());
+  write(token.gathered.committed, out);
   write(token.gathered.survey, out);
   if (!token.gathered.samples.empty())
     wire::write_packed(token.gathered.samples, *out.mutable_samples());
@@ -169,7 +187,7 @@ std::string encode_token(const gvt_token& token) {
 gvt_token decode_token(std::string_view bytes) {
   const auto in = parse<ring::Token>(bytes);
   return {read_request(in),
-          {read_report(in), read(in.trace()), read_survey(in),
+          {read_report(in), read_committed(in), read_survey(in),
            wire::read_packed<std::vector<tally>>(in.samples())}};
 }
 

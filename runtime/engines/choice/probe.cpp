@@ -101,9 +101,9 @@ private:
     ++round_;
     // A run that fails so soon is over as well.
     gvt_ = all.first_fault ? never : all.least.clock;
-    std::vector<trace_entry> no_trace;
+    committed_news unread;
     for (const auto& worker : workers_)
-      worker->commit(all.least, no_trace);
+      worker->commit(all.least, unread);
   }
 
   std::vector<std::unique_ptr<worker_engine>> workers_;

@@ -61,7 +61,8 @@ public:
         last = end_of(point);
       const std::uint32_t done = events_.run(last, events);
       events -= done;
-      events_done_ += done;
+      // A surge counts as work, so that the worker waits for the census before memory runs out.
+      events_done_ += done + events_.take_surges();
     }
     const std::uint64_t steps = window_.steps();
     keep_in_touch(next);
@@ -105,12 +106,12 @@ public:
     return made;
   }
 
-  void commit(const event_key& gvt, std::vector<trace_entry>& trace) override {
+  void commit(const event_key& gvt, committed_news& out) override {
     samples_.commit(gvt_.clock, gvt.clock);
     gvt_ = std::max(gvt_, gvt);
     leash_.follow(gvt_.clock);
     events_at_commit_ = events_done_;
-    events_.commit(gvt_, trace);
+    events_.commit(gvt_, out);
   }
 
   std::vector<tally> sample(std::span<const ticks> points) override { return samples_.hand_out(points); }

@@ -180,6 +180,14 @@ void final_events::let_out() {
     entry.key = key_;
     trace_.push_back(std::move(entry));
   }
+  if (const std::int64_t surge = out.surge(); surge > 0) {
+    surges_ += static_cast<std::uint64_t>(surge);
+    must_pause_ = true;
+  }
+  for (census_entry& entry : out.census) {
+    entry.key = key_;
+    census_.push_back(std::move(entry));
+  }
   for (fault& error : out.faults) {
     error.key = key_;
     if (!first_fault_ || error < *first_fault_)
@@ -200,9 +208,11 @@ void final_events::tidy_up() {
   kernel_.drop_unused_terms(std::move(roots));
 }
 
-void final_events::commit(const event_key& gvt, std::vector<trace_entry>& trace) {
+void final_events::commit(const event_key& gvt, committed_news& out) {
   for (; !trace_.empty() && trace_.front().key < gvt; trace_.pop_front())
-    trace.push_back(std::move(trace_.front()));
+    out.trace.push_back(std::move(trace_.front()));
+  for (; !census_.empty() && census_.front().key < gvt; census_.pop_front())
+    out.census.push_back(std::move(census_.front()));
   absl::erase_if(sent_ahead_, [&](const auto& key) { return key.first < kernel_.clock(); });
 }
 

@@ -40,8 +40,10 @@ public:
   /// Between events: bounds the memory that garbage takes.
   void tidy_up();
 
-  /// Appends the trace below `gvt`.
-  void commit(const event_key& gvt, std::vector<trace_entry>& trace);
+  /// Appends what the events below `gvt` have left.
+  void commit(const event_key& gvt, committed_news& out);
+  /// The tokens that have come in large numbers since the last call.
+  std::uint64_t take_surges() { return std::exchange(surges_, 0); }
 
   [[nodiscard]] const std::optional<fault>& first_fault() const { return first_fault_; }
   [[nodiscard]] const std::vector<distribution>& observed() const { return observed_; }
@@ -98,6 +100,8 @@ private:
 
   std::vector<distribution> observed_;
   std::deque<trace_entry> trace_;
+  std::deque<census_entry> census_;
+  std::uint64_t surges_ = 0;
   std::optional<fault> first_fault_;
 };
 

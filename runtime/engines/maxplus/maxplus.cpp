@@ -5,6 +5,7 @@
 #include "runtime/engines/maxplus/recurrences.hpp"
 #include "runtime/engines/reading_feed.hpp"
 #include "runtime/engines/sequential.hpp"
+#include "runtime/kernel/census_entry.hpp"
 #include "runtime/partition/placement.hpp"
 #include "runtime/statistics/sampler.hpp"
 
@@ -52,18 +53,23 @@ public:
     shares_.reserve(workers.size());
     for (std::uint32_t worker = 0; worker < workers.size(); ++worker)
       shares_.push_back(std::make_unique<worker_share>(graph_, worker, settings, usual * 3 / 2));
+    for (const timeline& line : graph_.lines)
+      if (line.servers >= census_step(settings.max_tokens))
+        counted_lines_.push_back(&line);
   }
 
   run_outcome run() {
     const auto start = std::chrono::steady_clock::now();
     sampler samples{model_, settings_, nullptr};
     for (ticks point = samples.next_point(); point != never; point = samples.next_point()) {
-      run_until(point);
+      if (!run_until(point))
+        return hand_over(settings_);
       samples.take(totals_at(point));
       if (observers_.sampled)
         observers_.sampled(samples.live());
     }
-    run_until(samples.horizon());
+    if (!run_until(samples.horizon()))
+      return hand_over(settings_);
     run_outcome outcome;
     outcome.simulate_seconds =
         std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
@@ -96,7 +102,8 @@ private:
     return std::clamp(per_transition * graph_.lines.size(), least_window_timers, most_window_timers);
   }
 
-  void run_until(ticks last_clock) {
+  /// False if it has stopped before a window that may pass the limit on tokens.
+  bool run_until(ticks last_clock) {
     while (next_due_ <= last_clock) {
       const ticks window_end = next_due_ + std::min(width_, last_clock - next_due_);
       try {
@@ -104,12 +111,23 @@ private:
           width_ = (window_end - next_due_) / 8;
           continue;
         }
+        if (may_pass_token_limit())
+          return false;
         team_.run([&](std::uint32_t worker) { shares_[worker]->books.add_window(); });
       } catch (const evaluation_error& error) {
         fail(window_end, error.what());
       }
       close(window_end);
     }
+    return true;
+  }
+
+  /// Only timers count here, and a window has no more at once than it has in all.
+  [[nodiscard]] bool may_pass_token_limit() const {
+    std::int64_t timers = 0;
+    for (const timeline* line : counted_lines_)
+      timers += std::min<std::int64_t>(line->servers, line->started);
+    return timers > settings_.max_tokens;
   }
 
   /// False if the window holds too much.
@@ -162,6 +180,13 @@ private:
     run_settings until_error = settings_;
     until_error.horizon = window_end;
     until_error.statistics = {.most_batches = 0};
+    std::ignore = hand_over(until_error);
+    throw run_error(fmt::format("--engine maxplus: {} at time {}; use `--engine sequential`", cause,
+                                model_.scale.to_time(window_end)));
+  }
+
+  /// Runs again on the sequential engine, which shows only what comes after the windows that are done.
+  [[nodiscard]] run_outcome hand_over(const run_settings& settings) const {
     run_observers rest;
     rest.trace = [&](const trace_entry& entry) {
       if (entry.key.clock > done_ && observers_.trace)
@@ -170,9 +195,7 @@ private:
     rest.progress = [&](ticks clock) {
       return !observers_.progress || observers_.progress(std::max(clock, done_));
     };
-    run_sequential(model_, units_, until_error, rest);
-    throw run_error(fmt::format("--engine maxplus: {} at time {}; use `--engine sequential`", cause,
-                                model_.scale.to_time(window_end)));
+    return run_sequential(model_, units_, settings, rest);
   }
 
   const net& model_;
@@ -181,6 +204,8 @@ private:
   team& team_;
   const run_observers& observers_;
   timelines graph_;
+  /// Those that can have enough timers to show in the census.
+  std::vector<const timeline*> counted_lines_;
   std::vector<std::unique_ptr<worker_share>> shares_;
   std::uint64_t wanted_timers_;
   reading_feed readings_;

@@ -120,6 +120,13 @@ void timewarp_worker::machine::hold_news() {
     entry.sequence = firing_;
     news_.hold(firing_, std::move(entry));
   }
+  // The window is checked between sprints, which take every event to be small.
+  is_urgent_ |= out.surge() > 0;
+  for (census_entry& entry : out.census) {
+    entry.key = key_;
+    const journal_position record = head_of(block_of(entry.unit)).history;
+    news_.hold(record, std::move(entry));
+  }
   for (fault& error : out.faults) {
     error.key = key_;
     const journal_position record = head_of(block_of(error.unit)).history;

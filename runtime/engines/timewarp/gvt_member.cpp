@@ -16,7 +16,7 @@ gvt_member::chores gvt_member::receive(const gvt_request& request) {
   if (request.end_clock != never)
     worker_.end_at(request.end_clock);
   if (request.gvt)
-    worker_.commit(*request.gvt, answer_.trace);
+    worker_.commit(*request.gvt, answer_.committed);
 
   if (request.checkpoint == checkpoint_step::hold)
     worker_.hold_at(request.hold_clock);

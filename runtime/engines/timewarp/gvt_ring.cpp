@@ -1,5 +1,6 @@
 #include "runtime/engines/timewarp/gvt_ring.hpp"
 
+#include "runtime/kernel/token_census.hpp"
 #include "runtime/statistics/sampler.hpp"
 
 #include <algorithm>
@@ -42,7 +43,8 @@ gvt_ring::step gvt_ring::receive(gvt_token token) {
 gvt_ring::step gvt_ring::receive(gvt_answer answer) {
   assert(missing_answers_ > 0);
   token_.gathered.report.merge(answer.report);
-  std::ranges::move(answer.trace, std::back_inserter(token_.gathered.trace));
+  std::ranges::move(answer.committed.trace, std::back_inserter(token_.gathered.committed.trace));
+  std::ranges::move(answer.committed.census, std::back_inserter(token_.gathered.committed.census));
   std::ranges::move(answer.survey.workers, std::back_inserter(token_.gathered.survey.workers));
   std::ranges::move(answer.survey.units, std::back_inserter(token_.gathered.survey.units));
   std::vector<tally>& samples = token_.gathered.samples;
@@ -71,11 +73,13 @@ gvt_ring::step gvt_ring::launch(gvt_request request) {
 
 /// Every worker of the run has answered this wave.
 gvt_ring::step gvt_ring::conclude() {
-  std::vector<trace_entry> trace = std::move(token_.gathered.trace);
+  take_census();
+  std::vector<trace_entry> trace = std::move(token_.gathered.committed.trace);
   if (committed_fault_)
     std::erase_if(trace, [&](const trace_entry& entry) { return committed_fault_->key < entry.key; });
   std::ranges::sort(trace, traced_before);
-  const bool saved = token_.request.checkpoint == checkpoint_step::save;
+  // A snapshot from beyond an error would let a resumed run pass it.
+  const bool saved = token_.request.checkpoint == checkpoint_step::save && !committed_fault_;
   std::optional<load_survey> survey;
   if (token_.request.order.query != load_query::none)
     survey = std::move(token_.gathered.survey);
@@ -98,6 +102,14 @@ gvt_ring::step gvt_ring::conclude() {
   return next;
 }
 
+void gvt_ring::take_census() {
+  if (census_ == nullptr)
+    return;
+  if (std::optional<fault> excess = census_->count(token_.gathered.committed.census);
+      excess && (!committed_fault_ || *excess < *committed_fault_))
+    committed_fault_ = std::move(excess);
+}
+
 gvt_request gvt_ring::next_request() {
   const gvt_report& all = token_.gathered.report;
   const std::uint32_t round = token_.request.round;
@@ -105,6 +117,8 @@ gvt_request gvt_ring::next_request() {
     return {wave::repeat, round, std::nullopt};
 
   ++rounds_;
+  if (committed_fault_)
+    return {wave::abort, round, std::nullopt};
   if (samples_ != nullptr && samples_->has_stopped())
     return {.kind = wave::finish, .round = round, .gvt = std::nullopt, .end_clock = samples_->horizon()};
   event_key gvt = all.least;

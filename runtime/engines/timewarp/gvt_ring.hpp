@@ -6,6 +6,7 @@
 namespace tokenwarp {
 
 class sampler;
+class token_census;
 
 /// One node's place in the ring that finds the GVT (Mattern's algorithm) and ends the run, as a state
 /// machine.
@@ -38,6 +39,8 @@ public:
   /// Only at the leader, before the start. It has the run sampled for `samples`, which must outlive it, and
   /// commits nothing past a decision that is still open.
   void sample_for(sampler& samples) { samples_ = &samples; }
+  /// Likewise. It ends the run at the firing that passes the limit.
+  void count_for(token_census& census) { census_ = &census; }
 
   /// Once every unit of every node is adopted. Only the leader has anything to do.
   step start();
@@ -61,6 +64,7 @@ public:
 private:
   step launch(gvt_request request);
   step conclude();
+  void take_census();
   gvt_request next_request();
   std::vector<ticks> points_below(event_key& gvt) const;
   gvt_request open_round(std::uint32_t round, const event_key& gvt, std::vector<ticks> points);
@@ -69,6 +73,7 @@ private:
   std::uint32_t nodes_;
   std::uint32_t workers_;
   sampler* samples_ = nullptr;
+  token_census* census_ = nullptr;
   /// The token stays here while answers are missing.
   gvt_token token_;
   std::uint32_t missing_answers_ = 0;

@@ -2,8 +2,8 @@
 
 #include "runtime/engines/timewarp/gvt_report.hpp"
 #include "runtime/engines/timewarp/load_survey.hpp"
+#include "runtime/kernel/news.hpp"
 #include "runtime/measures/tally.hpp"
-#include "runtime/measures/trace.hpp"
 
 #include <optional>
 #include <vector>
@@ -55,7 +55,7 @@ struct gvt_answer {
   gvt_report report;
   /// What they committed at the wave's request. As it travels with the token, a whole wave holds one
   /// complete stretch of the trace, and no worker can commit more until that has been handed on.
-  std::vector<trace_entry> trace;
+  committed_news committed;
   load_survey survey{};
   /// One for each of the request's `sample_clocks`.
   std::vector<tally> samples{};

@@ -27,21 +27,28 @@ std::vector<distribution> held_news::observed_until(ticks clock) const {
   return all;
 }
 
-void held_news::commit(const event_key& gvt, journal_position kept, std::vector<trace_entry>& trace) {
+void held_news::commit(const event_key& gvt, journal_position kept, committed_news& out) {
   for (; !observations_.empty() && observations_.front().first < kept; observations_.pop_front())
     if (const auto& [record, seen] = observations_.front(); !is_undone(record))
       observed_[seen.observer].add(seen.value);
-  // The trace is merged with other workers' by key, so it cannot wait for the journal.
-  std::vector<std::pair<journal_position, trace_entry>> later;
-  for (auto& [record, entry] : trace_) {
+  let_out(gvt, trace_, out.trace);
+  let_out(gvt, census_, out.census);
+}
+
+/// Entries are merged with other workers' by key, so they cannot wait for the journal.
+template <class Entry>
+void held_news::let_out(const event_key& gvt, std::vector<std::pair<journal_position, Entry>>& held,
+                        std::vector<Entry>& out) const {
+  std::vector<std::pair<journal_position, Entry>> later;
+  for (auto& [record, entry] : held) {
     if (is_undone(record))
       continue;
     if (entry.key < gvt)
-      trace.push_back(std::move(entry));
+      out.push_back(std::move(entry));
     else
       later.emplace_back(record, std::move(entry));
   }
-  trace_ = std::move(later);
+  held = std::move(later);
 }
 
 } // namespace tokenwarp

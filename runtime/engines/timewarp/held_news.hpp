@@ -22,6 +22,7 @@ public:
 
   void hold(journal_position record, observed_value seen) { observations_.emplace_back(record, seen); }
   void hold(journal_position record, trace_entry entry) { trace_.emplace_back(record, std::move(entry)); }
+  void hold(journal_position record, census_entry entry) { census_.emplace_back(record, std::move(entry)); }
   void hold(journal_position record, fault error);
 
   /// The least error that stands.
@@ -29,7 +30,7 @@ public:
   void review_faults();
 
   /// Before the journal drops what lies below `kept`.
-  void commit(const event_key& gvt, journal_position kept, std::vector<trace_entry>& trace);
+  void commit(const event_key& gvt, journal_position kept, committed_news& out);
 
   [[nodiscard]] const std::vector<distribution>& observed() const { return observed_; }
   /// With the observations that stand up to `clock`. None after it has been committed.
@@ -40,9 +41,14 @@ private:
     return record >= history_.begin() && item_tag{*history_.at(record)}.undone();
   }
 
+  template <class Entry>
+  void let_out(const event_key& gvt, std::vector<std::pair<journal_position, Entry>>& held,
+               std::vector<Entry>& out) const;
+
   const journal& history_;
   std::deque<std::pair<journal_position, observed_value>> observations_;
   std::vector<std::pair<journal_position, trace_entry>> trace_;
+  std::vector<std::pair<journal_position, census_entry>> census_;
   std::vector<std::pair<journal_position, fault>> faults_;
   std::optional<fault> first_fault_;
   std::vector<distribution> observed_;

@@ -143,7 +143,7 @@ private:
   void receive(std::span<const word> messages, worker_id from);
   void receive(const message_view& message);
   void add_mark();
-  void commit(const event_key& gvt, std::vector<trace_entry>& trace);
+  void commit(const event_key& gvt, committed_news& out);
   void tidy_up();
 
   std::shared_ptr<const compiled_net> code_;

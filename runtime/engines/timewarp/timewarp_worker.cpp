@@ -90,7 +90,7 @@ void timewarp_worker::machine::tidy_up() {
 }
 
 /// Fossil collection: the journal is dropped a stretch at a time, without being read.
-void timewarp_worker::machine::commit(const event_key& gvt, std::vector<trace_entry>& trace) {
+void timewarp_worker::machine::commit(const event_key& gvt, committed_news& out) {
   gvt_ = std::max(gvt_, gvt);
   if (throttle_)
     throttle_->note_gvt(gvt_.clock);
@@ -104,7 +104,7 @@ void timewarp_worker::machine::commit(const event_key& gvt, std::vector<trace_en
   }
   if (is_profiling_)
     add_to_profile(kept);
-  news_.commit(gvt_, kept, trace);
+  news_.commit(gvt_, kept, out);
   history_.drop_before(kept);
   window_.adapt(counts_, history_.end());
 }
@@ -164,8 +164,8 @@ gvt_report timewarp_worker::report(std::uint32_t round) {
   return report;
 }
 
-void timewarp_worker::commit(const event_key& gvt, std::vector<trace_entry>& trace) {
-  machine_->commit(gvt, trace);
+void timewarp_worker::commit(const event_key& gvt, committed_news& out) {
+  machine_->commit(gvt, out);
 }
 
 std::vector<tally> timewarp_worker::sample(std::span<const ticks> points) {

@@ -23,7 +23,7 @@ public:
 
   [[nodiscard]] bool wants_gvt() const override;
   gvt_report report(std::uint32_t round) override;
-  void commit(const event_key& gvt, std::vector<trace_entry>& trace) override;
+  void commit(const event_key& gvt, committed_news& out) override;
   std::vector<tally> sample(std::span<const ticks> points) override;
   void end_at(ticks point) override;
 

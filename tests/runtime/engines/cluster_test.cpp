@@ -170,6 +170,41 @@ TEST(decisions, stop_a_run_at_the_same_point_through_migrations_and_restarts) {
   }
 }
 
+TEST(token_limit, stops_at_the_same_firing_through_migrations_and_restarts) {
+  coverage reached;
+  std::uint64_t stopped_on_the_way = 0;
+  for (const std::uint64_t seed : seeds(150)) {
+    test_job job{random_net(seed), 30};
+    job.settings.seed = seed;
+    job.settings.max_tokens = static_cast<std::uint32_t>(4 + scramble(seed) % 30);
+    const observed_run wanted = job.sequential();
+    ASSERT_TRUE(agree(wanted, run_in_epochs(job, seed, reached))) << replay_hint(seed) << '\n'
+                                                                  << job.file.bytes;
+    if (wanted.error.find("--max-tokens") != std::string::npos && wanted.trace.size() > 10)
+      ++stopped_on_the_way;
+  }
+  if (std::getenv("TOKENWARP_TEST_SEED") == nullptr) {
+    EXPECT_GT(stopped_on_the_way, 5U);
+  }
+}
+
+TEST(token_limit, adds_up_places_of_which_none_is_near_it) {
+  test_job job{R"(
+    place queue[i < 30]: int
+    transition arrive[i < 30] { after exponential(rate = 1 + i / 10); put queue[i] * 50: i }
+    transition serve[i < 30] { take queue[i]: n; after exponential(rate = 1); put queue[(i + 1) % 30]: n }
+  )",
+               1e6, trace_level::none};
+  job.settings.max_tokens = 100'000;
+  const observed_run wanted = job.sequential();
+  EXPECT_NE(wanted.error.find("in place `queue[2"), std::string::npos) << wanted.error;
+  coverage reached;
+  for (const std::uint64_t seed : seeds(3)) {
+    protocol_variants[2 * seed % protocol_variants.size()].apply_to(job.settings);
+    ASSERT_TRUE(agree(wanted, run_scheduled(job, {{1, 2}}, seed, reached))) << replay_hint(seed);
+  }
+}
+
 TEST(checkpoints, of_the_sequential_engine_resume_on_a_cluster) {
   const test_job job{rush_hour_net(100, 5), 25, trace_level::none};
   std::optional<snapshot> saved;

@@ -10,7 +10,7 @@ gvt_answer answer(std::int64_t in_flight, ticks least, std::initializer_list<tic
   reply.report.in_flight = in_flight;
   reply.report.least.clock = least;
   for (const ticks clock : traced)
-    reply.trace.emplace_back().key.clock = clock;
+    reply.committed.trace.emplace_back().key.clock = clock;
   return reply;
 }
 
@@ -55,7 +55,7 @@ TEST(gvt_ring, the_leader_asks_its_own_workers_when_the_token_returns) {
   const gvt_ring::step second = leader.receive(answer(0, 20, {5}));
   EXPECT_EQ(second.pass->request.gvt, event_key{10});
   EXPECT_EQ(clocks_of(second.trace), (std::vector<ticks>{2, 5, 7}));
-  EXPECT_TRUE(second.pass->gathered.trace.empty());
+  EXPECT_TRUE(second.pass->gathered.committed.trace.empty());
 }
 
 TEST(gvt_ring, ends_one_wave_after_gvt_is_infinite) {

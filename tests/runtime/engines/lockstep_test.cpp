@@ -34,7 +34,7 @@ TEST(lockstep, an_anti_message_catches_up_with_a_chain_of_stale_firings_at_one_i
     workers[index_of(owners[unit])].adopt(unit_id{unit});
 
   std::vector<batch> under_way;
-  std::vector<trace_entry> no_trace;
+  committed_news unread;
   std::uint32_t round = 1;
   bool has_ended = false;
   for (int step = 0; step < 10'000 && !has_ended; ++step) {
@@ -51,7 +51,7 @@ TEST(lockstep, an_anti_message_catches_up_with_a_chain_of_stale_firings_at_one_i
     ++round;
     has_ended = wave.least.clock == never;
     for (timewarp_worker& worker : workers)
-      worker.commit(wave.least, no_trace);
+      worker.commit(wave.least, unread);
   }
 
   ASSERT_TRUE(has_ended);

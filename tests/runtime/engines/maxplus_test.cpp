@@ -103,6 +103,20 @@ TEST(maxplus, gives_the_sequential_run_of_random_marked_graphs) {
   EXPECT_LT(errors, seeds / 3);
 }
 
+TEST(maxplus, stops_where_the_sequential_engine_has_too_many_timers) {
+  std::uint64_t stopped = 0;
+  for (std::uint64_t seed = 0; seed < seed_count(200); ++seed) {
+    const std::string text = marked_graph_maker(seed).make();
+    test_job job(text, 25);
+    job.settings.max_tokens = static_cast<std::uint32_t>(2 + seed % 9);
+    const observed_run wanted = job.sequential();
+    job.settings.cuts = static_cast<short_cuts>(seed % 3);
+    ASSERT_TRUE(agree(wanted, by_recurrences(job, 1 + seed % 5))) << "seed " << seed << "\n" << text;
+    stopped += wanted.error.find("--max-tokens") == std::string::npos ? 0 : 1;
+  }
+  EXPECT_GT(stopped, 10U);
+}
+
 TEST(maxplus, carries_a_large_ring_through_many_windows) {
   const test_job job(R"(
     place q[i < 300] = 4

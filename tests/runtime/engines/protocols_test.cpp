@@ -200,8 +200,8 @@ TEST(conservative, keeps_a_source_within_reach_of_a_worker_that_lags) {
   const auto source = make_worker_engine(compile_units(job.model, job.units, job.settings.cuts), job.settings,
                                          {worker_id{0}, 2, owners});
   source->adopt(unit_id{0});
-  std::vector<trace_entry> trace;
-  source->commit(event_key{job.model.scale.to_ticks(1e6)}, trace);
+  committed_news unread;
+  source->commit(event_key{job.model.scale.to_ticks(1e6)}, unread);
   int turns = 0;
   while (source->advance(1000) == worker_state::busy && turns < 10'000)
     ++turns;

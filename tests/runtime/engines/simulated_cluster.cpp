@@ -45,6 +45,7 @@ simulated_cluster::simulated_cluster(const net& model, const unit_map& units, co
   for (std::uint32_t node = 0; node < nodes; ++node)
     rings_.emplace_back(node, nodes, shape_.workers_of_node[node]);
   rings_.front().sample_for(samples_.emplace(model, settings, saved));
+  rings_.front().count_for(census_.emplace(*code, settings.max_tokens));
   if (shape_.moves == mover::balancer)
     balancer_.emplace(model, units, owners_, shape_.workers_of_node);
   if (shape_.moves != mover::nobody)

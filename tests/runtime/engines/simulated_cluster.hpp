@@ -4,6 +4,7 @@
 #include "runtime/engines/timewarp/gvt_member.hpp"
 #include "runtime/engines/timewarp/gvt_output.hpp"
 #include "runtime/engines/timewarp/gvt_ring.hpp"
+#include "runtime/kernel/token_census.hpp"
 #include "runtime/statistics/sampler.hpp"
 
 #include <deque>
@@ -98,6 +99,7 @@ private:
   std::vector<worker_id> owners_;
   std::deque<member> members_;
   std::optional<sampler> samples_;
+  std::optional<token_census> census_;
   std::vector<gvt_ring> rings_;
   std::vector<gvt_output> outputs_;
   std::optional<load_balancer> balancer_;
