@@ -31,7 +31,7 @@ parameter_setting to_setting(const std::string& text) {
   if (equals != std::string::npos)
     setting = {without_blanks_around(text.substr(0, equals)), without_blanks_around(text.substr(equals + 1))};
   if (setting.name.empty() || setting.value.empty())
-    throw std::invalid_argument("NAME=VALUE");
+    throw std::invalid_argument("NAME=VALUE, without spaces or in quotes");
   return setting;
 }
 

@@ -54,6 +54,9 @@ job_result run_on_cluster(const client_settings& cluster, const job_spec& spec, 
   client_settings interruptible = cluster;
   interruptible.wants_stop = [&] { return interrupts.raised(); };
   cluster_client client{interruptible};
+  if (client.status().nodes.empty())
+    tell(fmt::format("note: the job will wait for a node; start one with `tokenwarp node --join {}`",
+                     cluster.cluster));
   const std::string job = client.submit(spec);
   tell(fmt::format("note: submitted as job {}", job));
   job_report report;

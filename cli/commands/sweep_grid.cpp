@@ -85,6 +85,12 @@ variation to_variation(const parameter_setting& values) {
   for (const std::string& item : split_outside(values.value, ',')) {
     if (item.empty())
       throw std::invalid_argument("NAME=1,2,5 or NAME=FROM:TO:STEP, with no value left out");
+    // As an expression, 1-5 would be -4.
+    for (const std::string_view mark : {"..", "-"})
+      if (const std::size_t at = item.find(mark, 1); at != std::string::npos &&
+                                                     finite_number(item.substr(0, at)) &&
+                                                     finite_number(item.substr(at + mark.size())))
+        throw std::invalid_argument("a range with colons, as in NAME=1:5");
     if (const std::vector<std::string> bounds = split_outside(item, ':'); bounds.size() > 1)
       add_range(bounds, made.values);
     else

@@ -1,6 +1,7 @@
 // The only file that sees CLI11, which is slow to compile.
 #include "cli/flags/parse.hpp"
 
+#include "cli/flags/usage.hpp"
 #include "model/base/errors.hpp"
 
 #include <CLI/App.hpp>
@@ -57,17 +58,14 @@ std::string usage_message(const CLI::App& app, const CLI::ParseError& error) {
   if (!app.get_subcommands().empty())
     return fmt::format("{}; see `tokenwarp {} --help`", error.what(),
                        app.get_subcommands().front()->get_name());
-  const std::vector<std::string> unknown = app.remaining();
-  if (unknown.empty())
-    return app.help();
-  return fmt::format("`{}` is not a command; start with `run` or `check`, or see `tokenwarp --help`",
-                     unknown.front());
+  return app.help();
 }
 
 } // namespace
 
 std::variant<const command*, std::string> parse_arguments(const std::vector<command>& commands, int count,
                                                           const char* const* arguments) {
+  check_usage(commands, std::vector<std::string>(arguments + std::min(count, 1), arguments + count));
   CLI::App app("Simulates coloured stochastic Petri nets, on one core or many.", "tokenwarp");
   app.set_version_flag("--version", "tokenwarp " TOKENWARP_VERSION, "Print the version and exit");
   app.footer(program_examples)->require_subcommand(1);

@@ -21,7 +21,8 @@ std::string read_text(const std::string& path) {
   if (in)
     throw model_error(path + " is too large for a file of settings");
   if (!in.eof())
-    throw model_error(fmt::format("{}: cannot read: {}", path, std::generic_category().message(errno)));
+    throw model_error(fmt::format("{}: cannot read: {}; check the path that --config gives", path,
+                                  std::generic_category().message(errno)));
   text.resize(static_cast<std::size_t>(in.gcount()));
   return text;
 }
@@ -48,7 +49,8 @@ std::vector<config_entry> read_config_file(const std::string& path) {
   try {
     top = toml::parse(read_text(path));
   } catch (const toml::parse_error& error) {
-    throw model_error(fmt::format("{}:{}: {}", path, error.source().begin.line, error.description()));
+    throw model_error(fmt::format("{}:{}: {}; the file is TOML, with lines such as `join = \"head:7400\"`",
+                                  path, error.source().begin.line, error.description()));
   }
   std::vector<config_entry> entries;
   for (const auto& [key, value] : top)

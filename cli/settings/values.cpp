@@ -36,7 +36,8 @@ std::uint64_t to_whole_between(const std::string& text, std::uint64_t least, std
 double to_time(const std::string& text) {
   const double time = to_number<double>(text).value_or(-1);
   if (!std::isfinite(time) || time < 0)
-    throw std::invalid_argument("a time that is not negative, such as 480 or 4e6");
+    throw std::invalid_argument(
+        "a time that is not negative, as a bare number in the model's unit, such as 480 or 4e6");
   return time;
 }
 

@@ -1,8 +1,11 @@
 #include "model/base/file_errors.hpp"
 
+#include "model/base/suggestion.hpp"
+
 #include <fmt/core.h>
 
 #include <cerrno>
+#include <filesystem>
 #include <system_error>
 
 namespace tokenwarp {
@@ -33,11 +36,35 @@ std::string_view write_advice(int error) {
   }
 }
 
+std::string search_advice(const std::filesystem::path& path) {
+  if (path == "-")
+    return "to read standard input, name /dev/stdin";
+  std::error_code failed;
+  const std::string name = path.filename();
+  suggestion nearest(name);
+  std::filesystem::directory_iterator entry(path.has_parent_path() ? path.parent_path() : ".", failed);
+  for (; !failed && entry != std::filesystem::directory_iterator(); entry.increment(failed)) {
+    if (entry->path().stem() == name)
+      return fmt::format("did you mean `{}`?", entry->path().filename().string());
+    if (entry->path().filename() != name)
+      nearest.consider(entry->path().filename().string());
+  }
+  if (!nearest.hint().empty())
+    return nearest.hint();
+  return path.is_absolute()
+             ? "check the path"
+             : "check the path, which starts at " + std::filesystem::current_path(failed).string();
+}
+
 } // namespace
 
 std::string cannot_write(std::string_view name, int error) {
   return fmt::format("{}: cannot write: {}; {}", name, std::generic_category().message(error),
                      write_advice(error));
+}
+
+std::string no_such_file(const std::string& path) {
+  return fmt::format("{}: no such file; {}", path.empty() ? "``" : path, search_advice(path));
 }
 
 } // namespace tokenwarp

@@ -212,7 +212,7 @@ decoded_text decode_text(std::string_view file, std::string_view bytes) {
   unify_line_ends(decoded.text);
   refuse_control_codes(file, bytes, decoded.text);
   if (trimmed(decoded.text).empty())
-    throw model_error(fmt::format("{}: the file is empty", file));
+    throw model_error(fmt::format("{}: the file is empty; check that it was saved", file));
   return decoded;
 }
 

@@ -1,4 +1,5 @@
 #include "model/base/errors.hpp"
+#include "model/base/file_errors.hpp"
 #include "model/formats/open.hpp"
 
 #include <fmt/core.h>
@@ -28,8 +29,9 @@ model_file read_model_file(const std::string& path, const load_limits& /*limits*
   if (!in) {
     const std::error_code cause(errno, std::generic_category());
     throw model_error(cause == std::errc::no_such_file_or_directory
-                          ? fmt::format("{}: no such file", path)
-                          : fmt::format("{}: cannot open the file: {}", path, cause.message()));
+                          ? no_such_file(path)
+                          : fmt::format("{}: cannot open the file: {}; check its path and permissions", path,
+                                        cause.message()));
   }
 
   model_file file{path, {}, companion_files::on_disk(path)};

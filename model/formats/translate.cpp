@@ -80,7 +80,9 @@ void refuse_other_text(std::string_view file, std::string_view text) {
     throw model_error(fmt::format(
         "{}:1: this is a net in Tina's text format; convert it with `ndrio NAME.net NAME.pnml`", file));
   if (text.starts_with('{') || text.starts_with('['))
-    throw model_error(fmt::format("{}:1: this is JSON, not a net; {}", file, readable));
+    throw model_error(
+        fmt::format("{}:1: this is JSON, not a net (a Prosimos file goes with its .bpmn, by --scenario); {}",
+                    file, readable));
   if (text.starts_with("version https://git-lfs"))
     throw model_error(fmt::format("{}:1: this is a Git LFS pointer; get the file with `git lfs pull`", file));
 }

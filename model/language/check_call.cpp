@@ -1,5 +1,6 @@
 #include "model/expr/distributions.hpp"
 #include "model/language/expression_checker.hpp"
+#include "model/language/habits.hpp"
 #include "model/language/limits.hpp"
 #include "model/language/model_files.hpp"
 
@@ -144,7 +145,8 @@ void expression_checker::unknown_function(const phrase& written) const {
     nearest.consider(known);
   for (const std::string_view known : {"sum", "choose", "truncated", "empirical"})
     nearest.consider(known);
-  fail(head_of(written), fmt::format("no function named `{}`", written.text), nearest.hint());
+  fail(head_of(written), fmt::format("no function named `{}`", written.text),
+       advice_on(wanted_word::function, written.text, nearest.hint()));
 }
 
 node* expression_checker::construct(const phrase& written, constructor made) {

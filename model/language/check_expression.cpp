@@ -1,6 +1,8 @@
 #include "model/language/expression_checker.hpp"
 #include "model/language/limits.hpp"
 
+#include "model/language/habits.hpp"
+
 #include <fmt/core.h>
 
 #include <charconv>
@@ -223,6 +225,9 @@ node* expression_checker::name(const phrase& written) {
   model.suggest_values(nearest);
   nearest.consider("now");
   std::string advice = nearest.hint();
+  if (advice.empty())
+    advice =
+        advice_on(wanted_word::value, written.text, "declare it with `param`, or put text in double quotes");
   if (find(written.text, declaration_kind::place) != nullptr)
     advice = fmt::format("the number of tokens in the place is `#{}`", written.text);
   else if (written.text == "deadlock")

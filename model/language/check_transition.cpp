@@ -145,10 +145,12 @@ private:
       result_.timing = timing_kind::after;
       result_.delay = expression_checker::without(trait::reads_lets, names_.check_as(*c.first, real_type),
                                                   "the delay of `after`");
+      warn_of_exp(*c.first);
       break;
     case clause_kind::hold:
       result_.timing = timing_kind::hold;
       result_.delay = names_.check_as(*c.first, real_type);
+      warn_of_exp(*c.first);
       break;
     case clause_kind::priority:
       result_.priority = names_.constant(*c.first, int_type, "a priority");
@@ -166,6 +168,16 @@ private:
     default:
       break;
     }
+  }
+
+  /// In many tools, `exp(2)` is an exponential delay.
+  void warn_of_exp(const phrase& delay) {
+    if (delay.kind == phrase_kind::call && delay.text == "exp" && !delay.is_parenthesised &&
+        !result_.delay->has(trait::draws))
+      names_.model.warnings.add(delay.span,
+                                "`exp(x)` is e to the power of x, so this delay is not random; write "
+                                "`exponential(rate = ...)` or `exponential(mean = ...)`, or "
+                                "`(exp(x))` if you mean it");
   }
 
   void check_timing() {

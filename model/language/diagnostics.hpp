@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/base/suggestion.hpp"
 #include "model/expr/node.hpp"
 
 #include <set>
@@ -35,28 +36,6 @@ std::string render(const source_error& error, const net& model, std::string_view
 
 /// From the start of `first` to the end of `last`.
 source_span spanning(source_span first, source_span last);
-
-/// Finds the known name that a wrong one most likely stands for.
-class suggestion {
-public:
-  explicit suggestion(std::string_view wrong) : wrong_(wrong) {}
-
-  void consider(std::string_view candidate);
-
-  template <class Map>
-  void consider_keys(const Map& names) {
-    for (const auto& entry : names)
-      consider(entry.first);
-  }
-
-  /// "did you mean `waiting`?", or "" if nothing is close.
-  [[nodiscard]] std::string hint() const;
-
-private:
-  std::string_view wrong_;
-  std::string_view best_;
-  std::size_t distance_ = 0;
-};
 
 /// Adds to `net::warnings`: one for each position in the text, and not without end.
 class warning_list {

@@ -1,5 +1,7 @@
 #include "model/language/lexer.hpp"
 
+#include "model/language/habits.hpp"
+
 #include <fmt/core.h>
 
 namespace tokenwarp::language {
@@ -87,8 +89,12 @@ token_kind lexer::number() {
     advance();
     skip_digits();
   }
-  if (at_letter())
-    fail(here(), "a number runs into a name", "a name that starts with a digit needs backquotes");
+  if (at_letter()) {
+    const std::string_view suffix = rest_.substr(0, rest_.find_first_of(" \t\r\n;,)}0123456789"));
+    fail(here(), "a number runs into a name",
+         advice_on(wanted_word::unit, suffix,
+                   "write `2 * n` to multiply; a name that starts with a digit needs backquotes"));
+  }
   return kind;
 }
 
@@ -141,9 +147,12 @@ void lexer::symbol() {
   if (peek() == '&' || rest_.starts_with("||"))
     fail(here(), fmt::format("unexpected `{}`", peek()), peek() == '&' ? "write `and`" : "write `or`");
   if (length == 0)
-    fail(here(), peek() > ' ' && peek() <= '~' ? fmt::format("unexpected `{}`", peek())
-                                               : fmt::format("unexpected character U+{:04X}",
-                                                             static_cast<std::uint32_t>(decode().first)));
+    fail(here(),
+         peek() > ' ' && peek() <= '~'
+             ? fmt::format("unexpected `{}`", peek())
+             : fmt::format("unexpected character U+{:04X}", static_cast<std::uint32_t>(decode().first)),
+         advice_on(wanted_word::symbol, rest_.substr(0, decode().second),
+                   "remove it, or put the name in backquotes"));
   for (; length > 0; --length)
     advance();
 }

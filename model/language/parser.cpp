@@ -1,11 +1,13 @@
 #include "model/language/parser.hpp"
 
+#include "model/language/habits.hpp"
 #include "model/language/limits.hpp"
 #include "model/language/phrase_parser.hpp"
 
 #include <fmt/core.h>
 
 #include <array>
+#include <optional>
 
 namespace tokenwarp::language {
 namespace {
@@ -21,6 +23,26 @@ constexpr auto clause_words = std::to_array<std::string_view>(
      "from",   "during", "after",    "hold",     "priority", "weight", "servers",
      "memory", "case",   "activity", "resource", "started",  "at",     "colour"});
 
+/// For a declaration or clause that starts with `first`, and goes on with `excess` where it should end.
+std::string advice_on_excess(const token& first, const token& excess) {
+  std::string advice = advice_on(wanted_word::end, excess.text, advice_on(wanted_word::unit, excess.text));
+  if (first.is("place"))
+    return advice_on(wanted_word::end_of_place, excess.text,
+                     excess.kind == token_kind::integer ? "initial tokens are written `place p = 3`"
+                     : excess.is_name()
+                         ? "a name with spaces needs backquotes, and declarations need `;` between them"
+                         : advice);
+  if (first.is("take") || first.is("put") || first.is("read") || first.is("drain"))
+    return advice_on(wanted_word::end_of_arc, excess.text,
+                     excess.kind == token_kind::integer ? "a number of tokens is written `take p * 2`"
+                                                        : advice);
+  if (first.is("after") || first.is("hold"))
+    return advice_on(wanted_word::end_of_delay, excess.text, advice);
+  if (first.is("net") && excess.is("{"))
+    return "`net NAME` only names the net; its declarations follow without braces";
+  return advice;
+}
+
 class parser {
 public:
   parser(std::string_view text, std::uint32_t file, expr::arena& memory)
@@ -29,7 +51,7 @@ public:
   std::vector<const declaration*> model() {
     auto result = declarations();
     if (in_.peek().kind != token_kind::end)
-      fail(in_.peek().span, "this `}` closes nothing");
+      fail(in_.peek().span, "this `}` closes nothing", "remove it, or add the `{` that is missing above");
     return result;
   }
 
@@ -50,7 +72,10 @@ public:
 private:
   void expect_end() {
     if (in_.peek().kind != token_kind::end)
-      fail(in_.peek().span, fmt::format("unexpected `{}`", in_.peek().text));
+      fail(in_.peek().span, fmt::format("unexpected `{}`", in_.peek().text),
+           in_.peek().is(",")
+               ? "give one value, with a point as its decimal mark; repeat the flag for another"
+               : advice_on(wanted_word::unit, in_.peek().text));
   }
 
   /// Calls `item` for each declaration or clause up to a `}` or the end of the text.
@@ -59,14 +84,16 @@ private:
     while (in_.peek().kind != token_kind::end && !in_.peek().is("}")) {
       if (in_.accept(";"))
         continue;
+      const token first = in_.peek();
       item();
       if (in_.on_line() && !in_.peek().is(";") && !in_.peek().is("}"))
-        in_.expected("`;` or the end of the line", in_.peek().is("=") ? "to compare, write `==`" : "");
+        in_.expected("`;` or the end of the line", advice_on_excess(first, in_.peek()));
     }
   }
 
   /// Reads one of `words`, and returns its position.
-  std::size_t keyword(std::span<const std::string_view> words, std::string_view role) {
+  std::size_t keyword(std::span<const std::string_view> words, std::string_view role,
+                      std::optional<wanted_word> wanted = {}) {
     const token found = in_.peek();
     for (std::size_t position = 0; position < words.size(); ++position)
       if (in_.accept(words[position]))
@@ -79,8 +106,9 @@ private:
     }
     if (found.kind == token_kind::end)
       in_.expected(role);
+    const std::string hint = nearest.hint().empty() ? all : nearest.hint();
     fail(found.span, fmt::format("expected {}, not `{}`", role, found.text),
-         nearest.hint().empty() ? all : nearest.hint());
+         wanted ? advice_on(*wanted, found.text, hint) : hint);
   }
 
   const phrase* value() {
@@ -98,7 +126,8 @@ private:
   const declaration* one_declaration() {
     declaration result;
     result.span = in_.peek().span;
-    result.kind = static_cast<declaration_kind>(keyword(declaration_words, "a declaration"));
+    result.kind =
+        static_cast<declaration_kind>(keyword(declaration_words, "a declaration", wanted_word::declaration));
     // clang-format off
     switch (result.kind) {
     case declaration_kind::place: place(result); break;
@@ -112,7 +141,7 @@ private:
     case declaration_kind::function: function(result); break;
     case declaration_kind::module: subnet(result); break;
     case declaration_kind::calendar: calendar(result); break;
-    case declaration_kind::until: in_.expect("deadlock"); break;
+    case declaration_kind::until: until(); break;
     case declaration_kind::import: imported_file(result); break;
     }
     // clang-format on
@@ -147,7 +176,10 @@ private:
 
   void definition(declaration& result) {
     array_name(result);
-    in_.expect("=");
+    if (!in_.accept("="))
+      in_.expected("`=`", result.kind == declaration_kind::measure
+                              ? "a measure starts with its name, as in `queue = mean(#waiting)`"
+                              : "as in `instance first = Stage(speed = 1)`");
     result.value = in_.expression();
   }
 
@@ -161,6 +193,11 @@ private:
     typed_name(result);
     if (in_.accept("="))
       result.value = in_.expression();
+  }
+
+  void until() {
+    if (!in_.accept("deadlock"))
+      in_.expected("`deadlock`", "a time is given to the command: `tokenwarp run MODEL --until 100`");
   }
 
   void ties(declaration& result) {
@@ -205,8 +242,11 @@ private:
 
   void place(declaration& result) {
     array_name(result);
-    if (in_.accept(":"))
+    if (in_.accept(":")) {
+      if (in_.peek().kind == token_kind::integer)
+        in_.expected("a type", "initial tokens are written `place p = 3`");
       result.type = in_.type();
+    }
     clauses_.clear();
     while (true) {
       const source_span start = in_.peek().span;
@@ -238,7 +278,8 @@ private:
 
   void transition(declaration& result) {
     array_name(result);
-    in_.expect("{");
+    if (!in_.accept("{"))
+      in_.expected("`{`", "as in `transition serve { take queue; after 1; put done }`");
     clauses_.clear();
     statements([&] {
       clauses_.push_back(one_clause());
@@ -252,6 +293,8 @@ private:
   }
 
   void arc(clause& result) {
+    if (!in_.peek().is_name())
+      in_.expected("the name of a place", "as in `take p`, `take p * 2` or `put p: VALUE`");
     result.first = in_.path();
     result.second = in_.accept("*") ? in_.expression() : nullptr;
     result.third = in_.accept(":") ? in_.expression() : nullptr;
@@ -260,7 +303,7 @@ private:
   clause one_clause() {
     clause result;
     result.span = in_.peek().span;
-    result.kind = static_cast<clause_kind>(keyword(clause_words, "a clause"));
+    result.kind = static_cast<clause_kind>(keyword(clause_words, "a clause", wanted_word::clause));
     if (result.kind <= clause_kind::put) {
       arc(result);
     } else if (result.kind == clause_kind::let) {

@@ -1,5 +1,6 @@
 #include "model/language/phrase_parser.hpp"
 
+#include "model/language/habits.hpp"
 #include "model/language/limits.hpp"
 
 #include <fmt/core.h>
@@ -45,6 +46,15 @@ binary_operator operator_of(const token& t) {
   return {"", operation::add, 0};
 }
 
+/// For what stands where a value should.
+std::string value_advice(const token& found) {
+  if (found.is("{"))
+    return "a list is written `[1, 2]`, and a record `Job { id: 1 }`";
+  if (found.is("*"))
+    return "a power is written `pow(x, y)`";
+  return found.is("=") || found.is(":") ? "leave it out, as in `after 1`" : "";
+}
+
 bool is_reserved(const token& t) {
   return t.is("and") || t.is("or") || t.is("not") || t.is("then") || t.is("else") || t.is("div") ||
          t.is("with");
@@ -70,17 +80,22 @@ bool phrase_parser::accept(std::string_view spelling) {
 }
 
 void phrase_parser::expect(std::string_view spelling) {
-  if (!accept(spelling))
-    expected(fmt::format("`{}`", spelling),
-             ahead_.is("=") && spelling != "=>" ? "to compare, write `==`" : std::string());
+  if (accept(spelling))
+    return;
+  std::string hint = advice_on(wanted_word::unit, ahead_.text);
+  if (ahead_.is("=") && spelling != "=>")
+    hint = "to compare, write `==`";
+  expected(fmt::format("`{}`", spelling), on_line() ? hint : "");
 }
 
 void phrase_parser::expected(std::string_view what, std::string hint) const {
   if (on_line())
     fail(ahead_.span, fmt::format("expected {}, not `{}`", what, ahead_.text), std::move(hint));
   const source_span after{{last_.begin.file, last_.begin.line, last_.end_column}, last_.end_column + 1};
-  fail(after, fmt::format("expected {} before the end of the {}", what,
-                          ahead_.kind == token_kind::end && !ahead_.starts_line ? "text" : "line"));
+  fail(after,
+       fmt::format("expected {} before the end of the {}", what,
+                   ahead_.kind == token_kind::end && !ahead_.starts_line ? "text" : "line"),
+       std::move(hint));
 }
 
 phrase* phrase_parser::make(phrase_kind kind, source_span start, std::span<const phrase* const> parts,
@@ -122,7 +137,10 @@ phrase* phrase_parser::binary(int precedence) {
     for (; next.precedence == level; next = operator_of(ahead_)) {
       if (level == comparison_precedence && parts.size() > 1)
         fail(ahead_.span, "comparisons do not chain", "write `a < b and b < c`");
-      advance();
+      const token sign = advance();
+      if (sign.is("%") &&
+          (ahead_.is(";") || ahead_.is("}") || ahead_.is(")") || ahead_.kind == token_kind::end))
+        fail(sign.span, "`%` is the remainder of a division, and needs a value after it", "write 50% as 0.5");
       phrase* right = binary(level + 1);
       right->joined_by = next.op;
       parts.push_back(right);
@@ -219,7 +237,7 @@ phrase* phrase_parser::primary() {
   if (accept("["))
     return list(first.span);
   if (!first.is_name() || is_reserved(first))
-    expected("a value");
+    expected("a value", value_advice(first));
   return named();
 }
 
@@ -290,7 +308,8 @@ phrase* phrase_parser::type() {
     return make(phrase_kind::list, start, parts);
   }
   if (!ahead_.is_name())
-    expected("a type");
+    expected("a type",
+             ahead_.is("{") ? "write `record { id: int }`" : "such as `int`, `(int, real)` or `[int]`");
   const token found = advance();
   return make(phrase_kind::name, start, {}, found.text);
 }

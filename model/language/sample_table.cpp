@@ -179,6 +179,20 @@ struct table_column {
                         "a number with a decimal comma needs quotes");
   }
 
+  /// A total under a column would be drawn like any of its numbers.
+  void refuse_summary() const {
+    const auto label = std::ranges::find_if(rows.cells, [](const std::string& c) { return !c.empty(); });
+    const std::string_view text = std::string_view(*label).substr(0, label->find(':'));
+    for (const std::string_view summary :
+         {"total", "totals", "subtotal", "grand total", "sum", "average", "mean", "median", "summe", "gesamt",
+          "mittelwert", "somme", "moyenne", "suma", "totale"})
+      if (is_same_heading(text, summary))
+        throw table_error(rows.line,
+                          fmt::format("the row {} sums up the others, and is no sample; delete it, or "
+                                      "give it another label if it is one",
+                                      quoted_cell(*label)));
+  }
+
   std::vector<double> numbers(std::vector<sample_cell> column = {}) && {
     const std::string heading = column.empty() ? rows.cells[position] : "";
     const std::uint32_t heading_line = rows.line;
@@ -189,6 +203,7 @@ struct table_column {
       if (position >= rows.cells.size() || rows.cells[position].empty() || rows.cells[position] == heading)
         continue;
       check_width(width);
+      refuse_summary();
       has_quotes = has_quotes || rows.has_quotes;
       column.push_back({std::move(rows.cells[position]), rows.line});
     }

@@ -2,6 +2,8 @@
 
 #include "model/language/limits.hpp"
 
+#include "model/language/habits.hpp"
+
 #include <fmt/core.h>
 
 namespace tokenwarp::language {
@@ -135,7 +137,7 @@ type_id type_system::resolve_name(std::string_view name, source_span span) {
   if (found == names_.end()) {
     suggestion nearest(name);
     nearest.consider_keys(names_);
-    fail(span, fmt::format("no type named `{}`", name), nearest.hint());
+    fail(span, fmt::format("no type named `{}`", name), advice_on(wanted_word::type, name, nearest.hint()));
   }
   named_type& named = found->second;
   if (named.type)

@@ -68,9 +68,9 @@ metrics_server::metrics_server(const std::string& address, std::chrono::millisec
   };
   context_ = mg_start(&callbacks, this, options.data());
   if (context_ == nullptr)
-    throw model_error(fmt::format(
-        "--metrics {}: cannot listen there; the port is taken, or the address is not this machine's",
-        address));
+    throw model_error(fmt::format("--metrics {}: cannot listen there; the port is taken, or the address is "
+                                  "not this machine's; name another, or port 0 for a free one",
+                                  address));
   mg_server_port bound{};
   mg_get_server_ports(context_, 1, &bound);
   bound_ = {where->host, static_cast<std::uint16_t>(bound.port)};

@@ -55,6 +55,32 @@ TEST_F(bad_usage, points_to_the_commands) {
   EXPECT_THAT(error_of(2, "run"), AllOf(HasSubstr("MODEL"), HasSubstr("tokenwarp run --help")));
 }
 
+TEST_F(bad_usage, says_what_was_probably_meant) {
+  const std::string run = "run examples/repair.tw ";
+  for (const auto& [arguments, advice] : std::vector<std::pair<std::string, std::string>>{
+           {"rnu", "did you mean `run`?"},
+           {"simulate", "did you mean `run`?"},
+           {"help run", "`tokenwarp run --help`"},
+           {"examples/repair.tw", "`tokenwarp run examples/repair.tw`"},
+           {"--json " + run, "flags come after `run`"},
+           {run + "--untill 5", "`run` has no flag `--untill`; did you mean `--until`?"},
+           {run + "-until 5", "did you mean `--until`?"},
+           {run + "--threads=2", "did you mean `--workers`?"},
+           {run + "--vary machines=1,2", "it belongs to `sweep`"},
+           {run + "-o result.json", "add `> FILE`"},
+           {run + "machines=3", "did you mean `--set machines=3`?"},
+           {run + "100", "did you mean `--until 100`?"},
+           {run + "--trace --json", "--trace needs a value; write `--trace FILE`"},
+           {run + "--json=no", "--json takes no value"},
+           {run + "--report r.pdf", "name a .html file"},
+           {"run examples/repair", "did you mean `repair.tw`?"},
+           {"run examples/repiar.tw", "did you mean `repair.tw`?"},
+           {"run absent.tw", "check the path, which starts at /"},
+           {"draw examples/repair.tw r.svg", "did you mean `-o r.svg`?"},
+           {"sweep examples/repair.tw --vary machines=1-5", "NAME=1:5"}})
+    EXPECT_THAT(error_of(2, arguments), HasSubstr(advice));
+}
+
 TEST_F(bad_usage, names_resolution_for_a_horizon_that_the_clock_cannot_show) {
   EXPECT_THAT(error_of(2, "run examples/repair.tw --until 1e10"), HasSubstr("coarser `resolution`"));
   EXPECT_THAT(error_of(2, "run examples/repair.tw --until 1e-12"), HasSubstr("finer `resolution`"));

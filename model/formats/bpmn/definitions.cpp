@@ -20,7 +20,7 @@ std::optional<json_file> find_scenario(const xml_file& file, const companion_fil
   const std::string* bytes =
       named.empty() ? companions.beside(beside.filename().string()) : companions.named(named);
   if (bytes == nullptr && !named.empty())
-    throw model_error(fmt::format("--scenario {}: no such file", named));
+    throw model_error(fmt::format("--scenario {}: no such file; check the path, or write `none`", named));
   if (bytes == nullptr)
     return std::nullopt;
   decoded_text decoded = decode_text(name, *bytes);

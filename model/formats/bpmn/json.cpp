@@ -52,8 +52,9 @@ public:
   bool parse_error(std::size_t, const std::string&, const std::exception& error) {
     const std::string_view what = error.what();
     const std::size_t cause = what.find(" - ");
-    throw model_error(fmt::format("{}:{}: malformed JSON: {}", file_, line(),
-                                  one_line(what.substr(cause == std::string::npos ? 0 : cause + 3, 160))));
+    throw model_error(
+        fmt::format("{}:{}: malformed JSON: {}; JSON has no comments, NaN or comma after the last item",
+                    file_, line(), one_line(what.substr(cause == std::string::npos ? 0 : cause + 3, 160))));
   }
 
 private:

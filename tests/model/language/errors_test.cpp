@@ -61,6 +61,39 @@ TEST(error, faults_of_syntax_say_what_was_expected) {
                  {"transition t { after 1; memory old }", "there are `enabling`, `age`, `resample`"}});
 }
 
+TEST(error, habits_of_other_tools_get_this_languages_form) {
+  expect_errors("place p; place q\ntransition t { ", " }",
+                {{"take p after 1", "put `;` between clauses"},
+                 {"after 5s", "numbers have no unit"},
+                 {"after 5 Minutes", "numbers have no unit"},
+                 {"after exponential(mean = 5 min)", "numbers have no unit"},
+                 {"after 1_000", "without separators"},
+                 {"after 1,5", "decimal mark is a point"},
+                 {"after 2^3", "pow(x, y)"},
+                 {"after 2**3", "pow(x, y)"},
+                 {"after constant(3)", "as in `after 3`"},
+                 {"after 1; servers inf", "`servers infinite`"},
+                 {"weight 50%", "as 0.5"},
+                 {"rate 2", "`after exponential(rate = ...)`"},
+                 {"guard #p > 0", "`when CONDITION`"},
+                 {"take p, q", "`take a; take b`"},
+                 {"take 2 p", "`take p * 2`"},
+                 {"take p\ntransition u { take q", "lacks its `}`"}});
+  expect_errors("", "",
+                {{"# a net", "a comment starts with `//`"},
+                 {"/* a net */", "a comment starts with `//`"},
+                 {"let n = 3", "`param n = 3`"},
+                 {"place p 3", "`place p = 3`"},
+                 {"place p: 3", "`place p = 3`"},
+                 {"place p, q", "`place a; place b`"},
+                 {"place my-place", "backquotes"},
+                 {"place p: float", "write `real`"},
+                 {"place p: int = {1, 2}", "`[1, 2]`"},
+                 {"param s = “a”", "straight double quotes"},
+                 {"until 100", "--until 100"},
+                 {"measure mean(#p)", "starts with its name"}});
+}
+
 TEST(error, faulty_declarations_are_refused) {
   expect_errors("", "",
                 {{"place p; place p", "already a place named `p`"},
@@ -158,6 +191,7 @@ TEST(warning, points_at_what_looks_unintended) {
   for (const auto& [clause, message] : faulty_texts{{"take p[0]: n", "`n` is a parameter"},
                                                     {"take p[i]: i", "`i` is an index"},
                                                     {"take c: gren", "did you mean `green`?"},
+                                                    {"after exp(5)", "this delay is not random"},
                                                     {"after 0.014", "finer `resolution`"},
                                                     {"after exponential(rate = 50)", "finer `resolution`"},
                                                     {"during every 24 from 22 to 6", "never holds"}})

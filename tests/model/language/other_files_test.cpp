@@ -90,6 +90,7 @@ TEST(empirical, reads_a_table_as_spreadsheets_save_it) {
 TEST(empirical, names_the_line_and_the_cause_where_a_table_is_unclear) {
   for (const auto& [table, wanted] : folder{
            {"id,time\n1,2\n2,n/a\n", "here/t.csv:3: `n/a` is not a number"},
+           {"id,time\n1,2\n2,3\nTotal:,5\n", "t.csv:4: the row `Total:` sums up the others"},
            {"id,time\n1,nan\n", "t.csv:2: `nan` is not a number"},
            {"id,time\n1,2,5\n", "t.csv:2: this row has more cells"},
            {"id,time\n1,\"1,250\"\n", "t.csv:2: the comma in `1,250` may be"},
