@@ -1,4 +1,4 @@
-tokenwarp_library(base base fmt::fmt)
+tokenwarp_library(base base fmt::fmt Threads::Threads)
 tokenwarp_library(random random tokenwarp_base PkgConfig::xxhash)
 tokenwarp_library(expr expr tokenwarp_random absl::flat_hash_map)
 tokenwarp_library(net net tokenwarp_expr)

@@ -1,6 +1,7 @@
 #include "model/expr/emit.hpp"
 
-#include "model/expr/program.hpp"
+#include "model/expr/limits.hpp"
+#include "model/expr/opcode_choice.hpp"
 
 #include <cassert>
 
@@ -11,64 +12,6 @@ enum class label : std::uint32_t {};
 
 operand in_frame(std::uint32_t index) {
   return operand::at(bank::frame, index);
-}
-
-opcode opcode_of(const node& n) {
-  const auto by_type = [&](opcode integer, opcode real) { return n.type == real_type ? real : integer; };
-  // clang-format off
-  switch (n.op) {
-  case operation::add: return by_type(opcode::add_int, opcode::add_real);
-  case operation::subtract: return by_type(opcode::subtract_int, opcode::subtract_real);
-  case operation::multiply: return by_type(opcode::multiply_int, opcode::multiply_real);
-  case operation::divide: return opcode::divide_real;
-  case operation::quotient: return opcode::quotient_int;
-  case operation::remainder: return by_type(opcode::remainder_int, opcode::remainder_real);
-  case operation::negate: return by_type(opcode::negate_int, opcode::negate_real);
-  case operation::absolute: return by_type(opcode::absolute_int, opcode::absolute_real);
-  case operation::minimum: return by_type(opcode::minimum_int, opcode::minimum_real);
-  case operation::maximum: return by_type(opcode::maximum_int, opcode::maximum_real);
-  case operation::power: return opcode::power;
-  case operation::square_root: return opcode::square_root;
-  case operation::exponential: return opcode::exponential;
-  case operation::logarithm: return opcode::logarithm;
-  case operation::floor: return opcode::floor;
-  case operation::ceiling: return opcode::ceiling;
-  case operation::round: return opcode::round;
-  case operation::to_real: return opcode::to_real;
-  case operation::sort_key: return opcode::sort_key;
-  case operation::logical_not: return opcode::logical_not;
-  case operation::tag: return opcode::tag;
-  case operation::unpack: return opcode::unpack;
-  case operation::length: return opcode::length;
-  default: assert(n.op == operation::element); return opcode::element;
-  }
-  // clang-format on
-}
-
-bool is_comparison(const node& n) {
-  return n.op >= operation::equal;
-}
-
-/// A comparison of single words, as an instruction that stores its result and as one that jumps on it.
-struct comparison {
-  opcode store;
-  opcode jump;
-  bool swaps;
-};
-
-comparison comparison_of(const node& n, bool wanted) {
-  if (n.op == operation::equal || n.op == operation::not_equal)
-    return (n.op == operation::equal) == wanted
-               ? comparison{opcode::equal, opcode::jump_if_equal, false}
-               : comparison{opcode::not_equal, opcode::jump_if_not_equal, false};
-  // No real is NaN, so `not x < y` is `y <= x`.
-  const bool is_strict = (n.op == operation::less || n.op == operation::greater) == wanted;
-  const bool swaps = (n.op == operation::greater || n.op == operation::greater_equal) == wanted;
-  if (n[0].type == real_type)
-    return is_strict ? comparison{opcode::less_real, opcode::jump_if_less_real, swaps}
-                     : comparison{opcode::less_equal_real, opcode::jump_if_less_equal_real, swaps};
-  return is_strict ? comparison{opcode::less_int, opcode::jump_if_less_int, swaps}
-                   : comparison{opcode::less_equal_int, opcode::jump_if_less_equal_int, swaps};
 }
 
 void sort_unique(std::vector<std::uint32_t>& values) {
@@ -97,6 +40,9 @@ public:
       return;
     add(root, opcode::halt, 0);
     link();
+    out_.limits = limits_in_force;
+    out_.max_steps = max_steps.value();
+    out_.max_term_words = max_term_words.value();
     result_.code = std::make_shared<const program>(std::move(out_));
   }
 
@@ -113,10 +59,15 @@ private:
     return top_ - words;
   }
 
+  static void check_registers(const node& at, std::size_t words) {
+    if (max_frame_words.is_passed_by(words))
+      throw evaluation_error(max_frame_words.refusal("the values in this expression take more than {} words"),
+                             at.span.begin);
+  }
+
   void add(const node& at, opcode op, std::uint32_t a, operand b = {}, operand c = {},
            std::uint32_t extra = 0) {
-    if (most_ > max_stack_words)
-      throw evaluation_error("this expression needs too many registers", at.span.begin);
+    check_registers(at, most_);
     out_.code.push_back({op, static_cast<std::uint16_t>(extra), a, b.bits, c.bits});
     out_.locations.push_back(at.span.begin);
   }
@@ -405,8 +356,7 @@ private:
     const node& tail = *n.operands.back();
     const auto elements = n.operands.first(n.operands.size() - 1);
     const std::uint32_t width = n[0].width;
-    if (elements.size() * width > max_stack_words)
-      throw evaluation_error("this list is too long", n.span.begin);
+    check_registers(n, elements.size() * width);
     const std::uint32_t first = reserve(static_cast<std::uint32_t>(elements.size() * width) + 1);
     row_into(n.operands, first);
     // A cell is (1, element, tail).
@@ -467,7 +417,7 @@ private:
       largest = std::max<std::size_t>(largest, most_);
     }
     if (may_recurse_)
-      out_.frame_words += std::min(largest * max_call_depth, max_stack_words);
+      out_.frame_words += std::min<std::size_t>(largest * max_call_depth.value(), max_stack_words.value());
     for (instruction& step : out_.code) {
       if (step.op >= opcode::jump)
         step.a = labels_[step.a];

@@ -1,4 +1,5 @@
 #include "model/expr/draw_source.hpp"
+#include "model/expr/limits.hpp"
 #include "model/expr/program.hpp"
 #include "model/expr/term_store.hpp"
 #include "model/expr/types.hpp"
@@ -132,22 +133,32 @@ std::span<const word> element_of(checked check, word list, std::int64_t position
   return cell.subspan(1, cell.size() - 2);
 }
 
-[[gnu::noinline]] void use_terms(checked check, word* result, const word* b, word c, term_store& terms) {
+word intern(checked check, const word* parts, term_store& terms) {
+  const word term = terms.intern({parts, check.at.extra});
+  if (terms.words_of(term) > check.code.max_term_words)
+    check.fail(fmt::format("this list or term grows beyond {} words; {}", check.code.max_term_words,
+                           max_term_words.advice(check.code.limits)));
+  return term;
+}
+
+/// Returns its steps: one for a new term, and one for every 8 words that it keeps or cells that it passes.
+[[gnu::noinline]] word use_terms(checked check, word* result, const word* b, word c, term_store& terms) {
   switch (check.at.op) {
   case opcode::intern:
-    *result = terms.intern({b, check.at.extra});
-    break;
+    *result = intern(check, b, terms);
+    return 1 + (check.at.extra / 8);
   case opcode::tag:
     *result = term_store::is_term(*b) ? terms.parts_of(*b).front() : *b;
-    break;
+    return 0;
   case opcode::unpack:
     std::ranges::copy(terms.parts_of(*b).subspan(1), result);
-    break;
+    return 0;
   case opcode::length:
     *result = length_of(*b, terms);
-    break;
+    return *result / 8;
   default:
     std::ranges::copy(element_of(check, *b, as_int(c), terms), result);
+    return c / 8;
   }
 }
 
@@ -155,12 +166,20 @@ std::span<const word> element_of(checked check, word list, std::int64_t position
   check.fail(fmt::format("no equation of `{}` matches its arguments", check.code.function_names[check.at.c]));
 }
 
-[[noreturn, gnu::cold, gnu::noinline]] void fail_at_limit(checked check, std::uint32_t steps) {
+[[noreturn, gnu::cold, gnu::noinline]] void fail_at_limit(checked check, std::uint64_t steps,
+                                                          std::uint32_t depth) {
+  const program& code = check.code;
+  std::string cause;
   if (check.at.op == opcode::repeat && check.at.extra != 0)
-    check.fail(fmt::format("`truncated` drew {} times without meeting its bounds; widen them", max_steps));
-  check.fail(steps > max_steps
-                 ? fmt::format("this takes more than {} calls and rounds of `sum`", max_steps)
-                 : fmt::format("the recursion is too deep (at most {} calls); does it end?", max_call_depth));
+    cause = fmt::format("`truncated` drew {} times without meeting its bounds; widen them", code.max_steps);
+  else if (steps > code.max_steps)
+    cause = fmt::format("this takes more than {} steps of calls, sums and lists; {}", code.max_steps,
+                        max_steps.advice(code.limits));
+  else
+    cause = fmt::format(
+        "the recursion is too deep, at {} calls, and may never end; {}", depth,
+        (depth > code.limits.max_recursion ? max_call_depth : max_stack_words).advice(code.limits));
+  throw limit_error(cause, code.locations[&check.at - code.code.data()], steps);
 }
 
 /// Flips the magnitude of a negative real, whose bits would else sort backwards.
@@ -179,7 +198,7 @@ std::uint64_t execute(const program& code, environment& env) {
   word* frame = env.frame;
   std::array<const word*, 3> banks{frame, env.constants, code.literals.data()};
   std::uint32_t depth = 0;
-  std::uint32_t steps = 0;
+  std::uint64_t steps = 0;
 
   const auto address = [&](std::uint32_t bits) { return banks[bits & 3] + (bits >> 2); };
   const auto integer = [&](std::uint32_t bits) { return as_int(*address(bits)); };
@@ -241,7 +260,7 @@ std::uint64_t execute(const program& code, environment& env) {
     case opcode::less_equal_real: frame[i.a] = static_cast<word>(real(i.b) <= real(i.c)); break;
 
     case opcode::intern: case opcode::tag: case opcode::unpack: case opcode::length: case opcode::element:
-      use_terms(check, frame + i.a, address(i.b), *address(i.c), *env.terms);
+      steps += use_terms(check, frame + i.a, address(i.b), *address(i.c), *env.terms);
       break;
     case opcode::draw: frame[i.a] = check.sample(address(i.b), env); break;
 
@@ -257,8 +276,8 @@ std::uint64_t execute(const program& code, environment& env) {
       // clang-format on
 
     case opcode::repeat:
-      if (++steps > max_steps)
-        fail_at_limit(check, steps);
+      if (++steps > code.max_steps)
+        fail_at_limit(check, steps, depth);
       ++frame[i.b];
       next = start + i.a;
       break;
@@ -266,9 +285,9 @@ std::uint64_t execute(const program& code, environment& env) {
       frame += i.b;
       ++steps;
       ++depth;
-      if (steps > max_steps || depth > max_call_depth ||
+      if (steps > code.max_steps || depth > code.limits.max_recursion ||
           static_cast<std::size_t>(frame - env.frame) + i.c > code.frame_words)
-        fail_at_limit(check, steps);
+        fail_at_limit(check, steps, depth);
       frame[-1] = static_cast<word>(next - start);
       banks[0] = frame;
       next = start + i.a;

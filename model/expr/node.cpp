@@ -1,6 +1,6 @@
 #include "model/expr/node.hpp"
 
-#include <fmt/core.h>
+#include "model/expr/limits.hpp"
 
 #include <cmath>
 
@@ -83,6 +83,8 @@ bool fails_otherwise(const node& n) {
   case operation::call:
     return (n.callee->traits & trait::can_fail) != 0;
   case operation::loop_sum:
+  case operation::term:
+  case operation::list:
   case operation::element:
   case operation::draw:
   case operation::truncated:
@@ -155,10 +157,10 @@ node* node_builder::finish(node* made) const {
     if (!binds || position == 0 || operand.oldest_variable < n.index)
       n.oldest_variable = std::min(n.oldest_variable, operand.oldest_variable);
   }
-  if (n.depth > max_node_depth)
-    throw evaluation_error(fmt::format("this is nested more than {} deep", max_node_depth), n.span.begin);
-  if (size > max_node_count)
-    throw evaluation_error(fmt::format("this has more than {} operations", max_node_count), n.span.begin);
+  if (max_node_depth.is_passed_by(n.depth))
+    throw evaluation_error(max_node_depth.refusal("this is nested more than {} deep"), n.span.begin);
+  if (max_node_count.is_passed_by(size))
+    throw evaluation_error(max_node_count.refusal("this has more than {} operations"), n.span.begin);
   n.size = static_cast<std::uint32_t>(size);
   if (n.op == operation::variable || n.op == operation::assign)
     n.oldest_variable = std::min(n.oldest_variable, n.index);

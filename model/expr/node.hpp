@@ -114,10 +114,6 @@ inline constexpr trait_set uses_terms = 256;
 
 inline constexpr std::uint32_t no_variable = std::numeric_limits<std::uint32_t>::max();
 
-/// These bound the time and the stack that a walk over an expression needs.
-inline constexpr std::uint32_t max_node_depth = 600;
-inline constexpr std::uint32_t max_node_count = 10'000'000;
-
 struct function;
 
 /// A typed expression. Variables are numbered as they are introduced, so an inner one has a higher number.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/base/load_limits.hpp"
 #include "model/expr/expression.hpp"
 
 #include <string>
@@ -7,11 +8,14 @@
 namespace tokenwarp {
 namespace expr {
 
-/// One evaluation may nest this many calls, and make this many calls and rounds of `sum` in all.
-inline constexpr std::uint32_t max_call_depth = 10'000;
-inline constexpr std::uint32_t max_steps = 10'000'000;
-/// The registers of nested calls end here, whatever their depth.
-inline constexpr std::size_t max_stack_words = std::size_t{1} << 20;
+/// An evaluation that passed a limit.
+class limit_error : public evaluation_error {
+public:
+  limit_error(const std::string& cause, source_location at, std::uint64_t taken)
+      : evaluation_error(cause, at), steps(taken) {}
+
+  std::uint64_t steps;
+};
 
 enum class bank : std::uint8_t { frame, constants, literals };
 
@@ -120,6 +124,10 @@ struct program {
   std::vector<std::string> function_names;
   /// It touches no register from this one on.
   std::size_t frame_words = 0;
+  /// Those under which the model was loaded, and two that follow from them.
+  load_limits limits;
+  std::uint64_t max_steps = 0;
+  std::uint64_t max_term_words = 0;
 };
 
 } // namespace tokenwarp

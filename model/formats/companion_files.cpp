@@ -1,6 +1,8 @@
 #include "model/formats/companion_files.hpp"
 
+#include "model/base/limit.hpp"
 #include "model/formats/decode.hpp"
+#include "model/formats/file_size.hpp"
 #include "model/formats/open.hpp"
 
 #include <filesystem>
@@ -31,6 +33,7 @@ std::filesystem::path in_any_letter_case(const std::filesystem::path& wanted) {
 struct companion_files::shelf {
   std::mutex lock;
   std::map<std::string, entry> entries;
+  std::uint64_t bytes_read = 0;
   /// The model's, if the disk may be read.
   std::optional<std::filesystem::path> folder;
 };
@@ -66,7 +69,11 @@ const std::string* companion_files::find(const std::string& key, const std::stri
   const std::filesystem::path found = shelf_->folder ? in_any_letter_case(path) : "";
   if (found.empty())
     return nullptr;
-  return &shelf_->entries.emplace(key, entry{key, read_model_file(found.string()).bytes}).first->second.bytes;
+  std::string bytes = read_model_file(found.string(), limits_in_force).bytes;
+  formats::check_file_size(found.string(), shelf_->bytes_read + bytes.size(), limits_in_force,
+                           "with this one, the files that the model reads are");
+  shelf_->bytes_read += bytes.size();
+  return &shelf_->entries.emplace(key, entry{key, std::move(bytes)}).first->second.bytes;
 }
 
 std::vector<const companion_files::entry*> companion_files::all() const {

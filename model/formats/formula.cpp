@@ -1,5 +1,6 @@
 #include "model/formats/formula.hpp"
 
+#include "model/base/limit.hpp"
 #include "model/formats/decode.hpp"
 #include "model/formats/names.hpp"
 
@@ -48,8 +49,8 @@ void include(formula& whole, const formula& part, int brackets) {
   whole.reads_marking = whole.reads_marking || part.reads_marking;
   whole.own_calls |= part.own_calls;
   whole.depth = static_cast<std::uint16_t>(std::max<int>(whole.depth, part.depth + brackets));
-  if (whole.depth > max_formula_depth)
-    throw formula_error("it is nested too deeply");
+  if (max_nesting.is_passed_by(whole.depth))
+    throw formula_error(max_nesting.refusal("it is nested more than {} deep"));
 }
 
 void append(formula& whole, const formula& part, binding needed) {

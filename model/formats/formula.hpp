@@ -35,9 +35,6 @@ public:
   using std::runtime_error::runtime_error;
 };
 
-/// Parsers recurse this deep and no deeper.
-inline constexpr int max_formula_depth = 64;
-
 /// Empty unless all of `text` is such a number.
 std::optional<std::int64_t> parse_whole(std::string_view text);
 std::optional<double> parse_real(std::string_view text);

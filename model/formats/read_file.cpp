@@ -1,5 +1,6 @@
 #include "model/base/errors.hpp"
 #include "model/base/file_errors.hpp"
+#include "model/formats/file_size.hpp"
 #include "model/formats/open.hpp"
 
 #include <fmt/core.h>
@@ -10,18 +11,8 @@
 #include <fstream>
 
 namespace tokenwarp {
-namespace {
 
-/// A model travels to other nodes in one message, and its lines and names are counted in 32 bits.
-constexpr std::size_t max_file_bytes = std::size_t{1} << 30;
-
-[[noreturn]] void refuse_size(const std::string& path) {
-  throw model_error(fmt::format("{}: the file is larger than the 1 GiB that a model may have", path));
-}
-
-} // namespace
-
-model_file read_model_file(const std::string& path, const load_limits& /*limits*/) {
+model_file read_model_file(const std::string& path, const load_limits& limits) {
   std::error_code no_answer;
   if (std::filesystem::is_directory(path, no_answer))
     throw model_error(fmt::format("{}: this is a folder; name a model file in it", path));
@@ -37,16 +28,14 @@ model_file read_model_file(const std::string& path, const load_limits& /*limits*
   model_file file{path, {}, companion_files::on_disk(path)};
   // A pipe has no size, and is measured as it is read.
   if (const auto size = std::filesystem::file_size(path, no_answer); !no_answer) {
-    if (size > max_file_bytes)
-      refuse_size(path);
+    formats::check_file_size(path, size, limits);
     file.bytes.reserve(size);
   }
   std::array<char, std::size_t{1} << 16> block{};
   while (in) {
     in.read(block.data(), block.size());
     const auto count = static_cast<std::size_t>(in.gcount());
-    if (file.bytes.size() + count > max_file_bytes)
-      refuse_size(path);
+    formats::check_file_size(path, file.bytes.size() + count, limits);
     file.bytes.append(block.data(), count);
   }
   if (in.bad())

@@ -1,5 +1,6 @@
 #include "model/formats/scanner.hpp"
 
+#include "model/base/limit.hpp"
 #include "model/formats/decode.hpp"
 #include "model/formats/formula.hpp"
 #include "model/formats/names.hpp"
@@ -22,10 +23,10 @@ std::size_t after_digits(std::string_view text, std::size_t from) {
 
 } // namespace
 
-scanner::nesting::nesting(scanner& owner) : owner_(owner) {
-  if (owner_.depth_ == max_formula_depth)
-    throw formula_error("it is nested too deeply");
-  ++owner_.depth_;
+scanner::nesting::nesting() {
+  if (max_nesting.is_passed_by(depth + 1))
+    throw formula_error(max_nesting.refusal("it is nested more than {} deep"));
+  ++depth;
 }
 
 void scanner::skip_space() {

@@ -7,16 +7,17 @@ namespace tokenwarp::formats {
 /// Steps through an expression in another tool's syntax. It skips white space, and throws `formula_error`.
 class scanner {
 public:
-  /// Counts one level of the parser's recursion while it lives.
+  /// Counts one level of a parser's recursion while it lives. A parser that meets a name may start another on
+  /// its definition, so all of a thread's scanners count together.
   class nesting {
   public:
-    explicit nesting(scanner& owner);
-    ~nesting() { --owner_.depth_; }
+    nesting();
+    ~nesting() { --depth; }
     nesting(const nesting&) = delete;
     nesting& operator=(const nesting&) = delete;
 
   private:
-    scanner& owner_;
+    static inline thread_local int depth = 0;
   };
 
   explicit scanner(std::string_view text) : rest_(text) {}
@@ -52,7 +53,6 @@ private:
   std::string_view take(std::size_t length);
 
   std::string_view rest_;
-  int depth_ = 0;
 };
 
 /// Sums of products of what `factor()` reads. `join(left, op, right)` changes `left`.

@@ -1,8 +1,10 @@
 #include "model/formats/translate.hpp"
 
 #include "model/base/errors.hpp"
+#include "model/base/limit.hpp"
 #include "model/formats/bpmn/definitions.hpp"
 #include "model/formats/decode.hpp"
+#include "model/formats/file_size.hpp"
 #include "model/formats/greatspn/legacy.hpp"
 #include "model/formats/greatspn/project.hpp"
 #include "model/formats/pnml/document.hpp"
@@ -87,9 +89,7 @@ void refuse_other_text(std::string_view file, std::string_view text) {
     throw model_error(fmt::format("{}:1: this is a Git LFS pointer; get the file with `git lfs pull`", file));
 }
 
-} // namespace
-
-translation translate(const model_file& file, const load_options& options) {
+translation translate_any(const model_file& file, const load_options& options) {
   decoded_text decoded = decode_text(file.name, file.bytes);
   translation result;
   if (!decoded.note.empty())
@@ -107,6 +107,17 @@ translation translate(const model_file& file, const load_options& options) {
   }
   result.source = std::move(read.source);
   result.notes.insert(result.notes.end(), read.notes.begin(), read.notes.end());
+  return result;
+}
+
+} // namespace
+
+translation translate(const model_file& file, const load_options& options) {
+  translation result;
+  with_limits(options.limits, [&] {
+    check_file_size(file.name, file.bytes.size(), options.limits);
+    result = translate_any(file, options);
+  });
   return result;
 }
 

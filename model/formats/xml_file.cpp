@@ -1,6 +1,7 @@
 #include "model/formats/xml_file.hpp"
 
 #include "model/base/errors.hpp"
+#include "model/base/limit.hpp"
 #include "model/formats/decode.hpp"
 #include "model/formats/names.hpp"
 
@@ -10,6 +11,21 @@
 
 namespace tokenwarp::formats {
 namespace {
+
+/// A tag takes far more memory than the four bytes that can write it.
+constexpr limit max_tags{file_size_flag, 20'000'000};
+/// Some editors write a long sum as pairs within pairs. Readers walk such rows, and pages, without recursion.
+constexpr limit max_xml_depth{nesting_flag, 100'000};
+
+struct depth_finder : pugi::xml_tree_walker {
+  bool for_each(element& next) override {
+    if (next.type() == pugi::node_element && max_xml_depth.is_passed_by(depth() + 1))
+      too_deep = next;
+    return !too_deep;
+  }
+
+  element too_deep;
+};
 
 std::string_view local_name(std::string_view name) {
   return name.substr(name.rfind(':') + 1);
@@ -56,10 +72,17 @@ xml_file::xml_file(std::string name, std::string text) : name_(std::move(name)),
   line_starts_.push_back(0);
   for (std::size_t at = text_.find('\n'); at != std::string::npos; at = text_.find('\n', at + 1))
     line_starts_.push_back(static_cast<std::uint32_t>(at + 1));
+  std::size_t tags = 0;
+  for (std::size_t at = text_.find('<'); at != std::string::npos; at = text_.find('<', at + 1))
+    if (max_tags.is_passed_by(++tags))
+      throw model_error(fmt::format("{}:{}: {}", name_, line_at(static_cast<std::ptrdiff_t>(at)),
+                                    max_tags.refusal("an XML file may have {} tags")));
   const std::size_t content_end = text_.find_last_not_of(" \t\n");
 
   const pugi::xml_parse_result parsed = document_.load_buffer_inplace(
       text_.data(), text_.size(), pugi::parse_default | pugi::parse_doctype, pugi::encoding_utf8);
+  if (parsed.status == pugi::status_out_of_memory)
+    throw std::bad_alloc();
   if (!parsed) {
     const auto offset = std::min(parsed.offset, static_cast<std::ptrdiff_t>(content_end));
     const bool at_end = offset == static_cast<std::ptrdiff_t>(content_end);
@@ -68,6 +91,9 @@ xml_file::xml_file(std::string name, std::string text) : name_(std::move(name)),
                                   at_end ? "; is the file cut short?" : ""));
   }
   check_top_level();
+  if (depth_finder finder; max_xml_depth.is_passed_by(tags) && !document_.traverse(finder))
+    throw model_error(fmt::format("{}:{}: {}", name_, line_of(finder.too_deep),
+                                  max_xml_depth.refusal("XML may nest {} deep")));
 }
 
 void xml_file::check_top_level() const {

@@ -14,12 +14,12 @@ public:
   explicit measure_builder(build& work) : work_(work), net_(work.result) {}
 
   void add(const element& made) {
-    net_.measures.push_back({std::string(made.name), {}, made.declared.syntax->span.begin});
+    span_ = made.declared.syntax->span;
+    charge(made.name.size());
+    net_.measures.push_back({std::string(made.name), {}, span_.begin});
     for (const checked_step& checked : made.declared.steps) {
       work_.residuals.clear();
-      const std::size_t before = steps().size();
       add_step(checked, made.at);
-      check_table_size(total_steps_ += steps().size() - before, made);
     }
   }
 
@@ -27,7 +27,8 @@ public:
     colour_group group{{}, work_.elements.members_of(declared)};
     if (group.members.empty())
       return;
-    group.name = add_name(net_, {declared, 0, {}, declared.syntax->name});
+    span_ = declared.syntax->span;
+    group.name = add_name(net_, {declared, 0, {}, declared.syntax->name}, work_.model.meter);
     const bool is_place = declared.kind() == declaration_kind::place;
     if (is_place && group.members.size() > 1) {
       group.peak_monitor = static_cast<std::uint32_t>(net_.monitors.size());
@@ -50,10 +51,14 @@ private:
   }
 
   std::vector<measure_step>& steps() { return net_.measures.back().steps; }
-  void push(step does, std::size_t index = 0) {
-    steps().push_back({does, static_cast<std::uint32_t>(index)});
+  void charge(std::size_t bytes) { work_.model.meter.keep(bytes, span_); }
+
+  void push(const measure_step& next) {
+    charge(sizeof next);
+    steps().push_back(next);
   }
-  void push(double constant) { steps().push_back({step::constant, 0, constant}); }
+  void push(step does, std::size_t index = 0) { push(measure_step{does, static_cast<std::uint32_t>(index)}); }
+  void push(double constant) { push(measure_step{step::constant, 0, constant}); }
 
   void add_step(const checked_step& checked, context at) {
     if (!checked.term.empty()) {
@@ -83,9 +88,8 @@ private:
     const std::int64_t bound = expr::as_int(*work_.residuals.specialise(*checked.value, at)->words);
     push(0.0);
     for (std::int64_t index = 0; index < bound; ++index) {
-      if (bound > max_elements || std::ssize(steps()) > max_elements)
-        fail(checked.value->span,
-             fmt::format("a sum of measures may have at most {} operations", max_elements));
+      if (expr::max_node_count.is_passed_by(std::max(bound, std::ssize(steps()))))
+        fail(checked.value->span, expr::max_node_count, "a sum of measures may have at most {} operations");
       at.values[checked.index_at] = expr::from_int(index);
       for (const checked_step& part : checked.term) {
         work_.residuals.clear();
@@ -101,12 +105,15 @@ private:
       if (sources[0] + 1 >= net_.measures.size())
         fail(checked.source->span, "a measure can only use the measures declared before it");
       const std::vector<measure_step>& earlier = net_.measures[sources[0]].steps;
+      if (expr::max_node_count.is_passed_by(steps().size() + earlier.size()))
+        fail(checked.source->span, expr::max_node_count, "a measure may have at most {} operations");
+      charge(earlier.size() * sizeof(measure_step));
       steps().insert(steps().end(), earlier.begin(), earlier.end());
     } else if (checked.does == step::observed) {
-      const context kept = work_.elements.keep(at);
+      const context kept = work_.elements.keep(at, span_);
+      charge(sources.size() * sizeof(observer_request));
       for (const std::uint32_t transition : sources)
         work_.observers.push_back({transition, net_.observer_count, checked.value, kept});
-      total_steps_ += sources.size();
       push(step::observed, net_.observer_count++);
     } else if (sources.empty()) {
       push(0.0);
@@ -164,9 +171,11 @@ private:
     shape& form = work_.form;
     form.clear();
     form.add(value);
-    total_steps_ += form.places().size() + form.constants().size();
+    charge(sizeof(monitor) + (form.places().size() * sizeof(place_id)) +
+           (form.constants().size() * sizeof(word)));
     auto known = functions_.find(form.key());
     if (known == functions_.end()) {
+      charge(form.key().size());
       known = functions_.emplace(form.key(), std::make_shared<const expression>(expr::emit(value, {}))).first;
       account_for(net_, *known->second, value);
     }
@@ -176,7 +185,8 @@ private:
   build& work_;
   net& net_;
   absl::flat_hash_map<std::string, std::shared_ptr<const expression>> functions_;
-  std::size_t total_steps_ = 0;
+  /// Of the measure that is being built.
+  source_span span_;
 };
 
 } // namespace

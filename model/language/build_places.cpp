@@ -5,6 +5,9 @@
 namespace tokenwarp::language {
 namespace {
 
+/// What an entry of a map takes beside its words.
+constexpr std::size_t allowed_value_bytes = 80;
+
 std::int64_t token_count(build& work, node& written, context at, std::string_view what) {
   const std::int64_t count = work.model.constants.integer(written, at.values);
   if (count < 0 || count > max_tokens)
@@ -20,7 +23,7 @@ void add_token(build& work, const element& owner, place& made, std::span<const w
     token = work.model.constants.evaluate(*sorted);
   }
   std::vector<word>& words = work.result.initial_words;
-  check_table_size(words.size() + token.size(), owner);
+  work.model.meter.keep(token.size_bytes(), span);
   words.insert(words.end(), token.begin(), token.end());
   ++made.initial_count;
 }
@@ -52,7 +55,10 @@ void add_value_capacity(build& work, const element& owner, const place& made) {
   value_capacity limit(
       name, is_listed ? 0 : std::min(token_count(work, written, owner.at, "a capacity"), max_tokens / 2));
   if (is_listed)
-    for_each_in_list(work, written, owner.at, [&](std::span<const word> value) { limit.allow(value); });
+    for_each_in_list(work, written, owner.at, [&](std::span<const word> value) {
+      work.model.meter.keep(allowed_value_bytes + value.size_bytes(), written.span);
+      limit.allow(value);
+    });
   std::map<std::vector<word>, std::int64_t> held;
   for (std::int64_t number = 0; number < made.initial_count; ++number) {
     const word* token = work.result.initial_words.data() + made.initial_at + (number * made.width);
@@ -69,12 +75,13 @@ void add_value_capacity(build& work, const element& owner, const place& made) {
 void add_place(build& work, const element& owner) {
   const checked_place& checked = *owner.declared.place;
   place made;
-  made.name = add_name(work.result, owner);
+  made.name = add_name(work.result, owner, work.model.meter);
   made.location = owner.declared.syntax->span.begin;
   made.order = checked.order;
   made.initial_at = work.result.initial_words.size();
   if (checked.order == token_order::by_key)
-    work.sorted_places[owner.number] = {&owner.declared, work.elements.keep(owner.at)};
+    work.sorted_places[owner.number] = {&owner.declared,
+                                        work.elements.keep(owner.at, owner.declared.syntax->span)};
 
   if (owner.declared.colour) {
     made.type = *owner.declared.colour;

@@ -63,7 +63,7 @@ public:
     at_ = work_.residuals.observed = made.at;
     span_ = made.declared.syntax->span;
     transition result;
-    result.name = add_name(net_, made);
+    result.name = add_name(net_, made, work_.model.meter);
     result.location = span_.begin;
     write_draft(checked, made.number);
     const checked_transition& used = *draft_.source;
@@ -74,7 +74,6 @@ public:
     for (const auto& [place, put] : limited_puts_)
       work_.value_capacities.at(place).add_producer(used.timing, result.servers, put);
     share_rule(result);
-    check_table_size(std::max(net_.slots.size(), net_.constants.size()), made);
     net_.transitions.push_back(result);
     add_position(work_, made, net_.transition_positions);
   }
@@ -205,7 +204,8 @@ private:
     const std::int64_t copies = picks ? expr::as_int(*arc.count->words) : 1;
     if (copies > max_picked_tokens)
       fail(arc.count->span,
-           fmt::format("a pattern can pick at most {} tokens, not {}", max_picked_tokens, copies));
+           fmt::format("a pattern can pick at most {} tokens, not {}", max_picked_tokens, copies),
+           "no flag raises this; leave out the pattern, or use `drain`");
     arc.width = net_.places[arc.place].width;
     for (std::int64_t left = copies; left > 0; --left) {
       draft_arc& added = draft_.arcs.emplace_back(arc);
@@ -272,15 +272,20 @@ private:
     shape& form = work_.form;
     form.clear();
     add_to_shape(draft_, form);
+    work_meter& meter = work_.model.meter;
+    meter.spend(draft_.arcs.size() + form.places().size(), span_);
     auto known = rules_.find(form.key());
     const bool is_new = known == rules_.end();
     if (is_new) {
+      // The key has a few words for each operation, as the code will.
+      meter.keep(sizeof(rule) + form.key().size(), span_);
       known = rules_.emplace(form.key(), known_rule{static_cast<rule_id>(net_.rules.size()), 0}).first;
       net_.rules.push_back(make_rule(draft_, form, nodes_, net_));
     }
     known_rule& shared = known->second;
     if (is_new || !std::equal(form.constants().begin(), form.constants().end(),
                               net_.constants.begin() + shared.constants_at)) {
+      meter.keep(form.constants().size() * sizeof(word), span_);
       shared.constants_at = static_cast<std::uint32_t>(net_.constants.size());
       net_.constants.insert(net_.constants.end(), form.constants().begin(), form.constants().end());
     }

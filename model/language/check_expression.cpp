@@ -65,6 +65,8 @@ expression_checker::expression_checker(checker& whole, entity& subject)
 
 node* expression_checker::check(const phrase& written, hint wanted) {
   const nesting_guard guard(model.depth, max_check_depth, written.span);
+  if (max_parts.is_passed_by(++model.checked_phrases))
+    fail(written.span, max_parts, "with functions written out, the expressions have more than {} parts");
   switch (written.kind) {
   case phrase_kind::integer:
   case phrase_kind::real:

@@ -39,8 +39,9 @@ double power_of_ten(int exponent) {
 } // namespace
 
 checker::checker(net& result, expr::arena& storage, model_files& texts)
-    : memory(storage), nodes(storage, result.types), types(result.types), constants(storage, result.terms),
-      functions(*this), warnings(result), files(texts), net_(result) {}
+    : memory(storage), nodes(storage, result.types), types(result.types),
+      constants(storage, result.terms, meter), functions(*this), warnings(result), files(texts),
+      net_(result) {}
 
 void checker::check(std::span<const declaration* const> declarations,
                     std::span<const parameter_override> overrides) {
@@ -277,9 +278,8 @@ scope& checker::instantiate(module_family& module, const std::vector<type_id>& s
   scope*& known = module.signatures[signature];
   if (known != nullptr)
     return *known;
-  if (module.signatures.size() > max_signatures)
-    fail(use,
-         fmt::format("`{}` is used with more than {} choices of types", module.syntax->name, max_signatures));
+  if (max_signatures.is_passed_by(module.signatures.size()))
+    fail(use, max_signatures, "`{1}` is used with more than {0} choices of types", module.syntax->name);
   scope& made = scopes_.emplace_back();
   known = &made;
   auto type = signature.begin();

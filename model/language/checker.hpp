@@ -46,6 +46,7 @@ public:
   expr::arena& memory;
   expr::node_builder nodes;
   type_system types;
+  work_meter meter;
   constant_evaluator constants;
   function_table functions;
   warning_list warnings;
@@ -53,6 +54,7 @@ public:
   /// `count` nodes index this.
   std::vector<const path*> counted;
   std::uint32_t depth = 0;
+  std::uint32_t checked_phrases = 0;
 
 private:
   struct global_parameter {

@@ -1,13 +1,14 @@
 #pragma once
 
-#include "model/expr/node.hpp"
+#include "model/language/work_meter.hpp"
 
 namespace tokenwarp::language {
 
 /// Evaluates constant nodes at load, on the machine that runs the net, so that both agree to the bit.
 class constant_evaluator {
 public:
-  constant_evaluator(expr::arena& memory, term_store& terms) : memory_(memory), terms_(terms) {}
+  constant_evaluator(expr::arena& memory, term_store& terms, work_meter& meter)
+      : memory_(memory), terms_(terms), meter_(meter) {}
 
   /// `values` are those of the array element or instance. The result is good until the next evaluation.
   /// A node that reads no values becomes a literal. Throws `source_error`.
@@ -26,6 +27,7 @@ private:
 
   expr::arena& memory_;
   term_store& terms_;
+  work_meter& meter_;
   std::vector<expression> compiled_;
   std::vector<word> frame_;
 };

@@ -78,9 +78,9 @@ void warning_list::add(source_span span, const std::string& message) {
                                                         : model_.where(span.begin) + ": " + message);
 }
 
-nesting_guard::nesting_guard(std::uint32_t& depth, std::uint32_t limit, source_span at) : depth_(depth) {
-  if (depth_ >= limit)
-    fail(at, fmt::format("this is nested more than {} deep", limit));
+nesting_guard::nesting_guard(std::uint32_t& depth, const limit& most, source_span at) : depth_(depth) {
+  if (most.is_passed_by(depth_ + 1))
+    fail(at, most, "this is nested more than {} deep");
   ++depth_;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/base/limit.hpp"
 #include "model/base/suggestion.hpp"
 #include "model/expr/node.hpp"
 
@@ -29,6 +30,13 @@ struct source_error : std::exception {
 
 [[noreturn]] void fail(source_span span, std::string message, std::string hint = {});
 
+/// For what passes a limit, whose value is the first argument of `cause`.
+template <class... More>
+[[noreturn]] void fail(source_span span, const limit& passed,
+                       fmt::format_string<std::int64_t, const More&...> cause, const More&... more) {
+  fail(span, fmt::format(cause, passed.value(), more...), passed.advice());
+}
+
 source_error as_source_error(const evaluation_error& error);
 
 /// The whole message. `text` is the source that the error lies in.
@@ -49,10 +57,10 @@ private:
   std::set<std::tuple<std::uint32_t, std::uint32_t, std::uint32_t>> seen_;
 };
 
-/// Counts one level of recursion while it lives, and refuses to go beyond `limit`.
+/// Counts one level of recursion while it lives, and refuses to go beyond `most`.
 class nesting_guard {
 public:
-  nesting_guard(std::uint32_t& depth, std::uint32_t limit, source_span at);
+  nesting_guard(std::uint32_t& depth, const limit& most, source_span at);
   nesting_guard(const nesting_guard&) = delete;
   nesting_guard& operator=(const nesting_guard&) = delete;
   ~nesting_guard() { --depth_; }

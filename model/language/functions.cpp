@@ -12,7 +12,6 @@ constexpr std::size_t cheap_weight = 64;
 /// A function that reads the marking can only be inline.
 constexpr std::size_t heaviest_inline = 100'000;
 constexpr int max_rounds = 32;
-constexpr std::size_t max_functions = 10'000;
 
 } // namespace
 
@@ -83,10 +82,10 @@ function_table::signature& function_table::signature_for(family& function, std::
   if (known != nullptr)
     return *known;
   const std::string_view name = function.equations.front()->name;
-  if (function.signatures.size() > max_signatures)
-    fail(span, fmt::format("`{}` is called with more than {} choices of types", name, max_signatures));
-  if (signatures_.size() >= max_functions)
-    fail(span, fmt::format("a model may call at most {} functions", max_functions));
+  if (max_signatures.is_passed_by(function.signatures.size()))
+    fail(span, max_signatures, "`{1}` is called with more than {0} choices of types", name);
+  if (max_functions.is_passed_by(signatures_.size() + 1))
+    fail(span, max_functions, "a model may call at most {} functions");
   known = &signatures_.emplace_back();
   known->first_call = span;
   known->code.name = name;

@@ -21,56 +21,64 @@ void step_indices(std::span<word> indices, const std::uint32_t* sizes) {
   }
 }
 
+/// Of instances that lie deep within each other, a message shows the outer and the inner ones.
+std::string abridged(const std::string& name) {
+  constexpr std::size_t shown_bytes = 40;
+  if (name.size() < 4 * shown_bytes)
+    return name;
+  const std::size_t head = name.find('.', shown_bytes);
+  const std::size_t tail = name.rfind('.', name.size() - shown_bytes);
+  return tail != std::string::npos && head < tail ? name.substr(0, head) + " ... " + name.substr(tail + 1)
+                                                  : name;
+}
+
 } // namespace
 
 /// Everything is counted before anything is made, so that a net that is too large is refused at once.
 layout::layout(checker& model) : model_(model) {
-  instances_.push_back({&model.top(), 0, {}});
+  instances_.resize(1);
   totals_[static_cast<std::size_t>(declaration_kind::instance)] = 1;
-  lay_out(0);
+  add_instance(0, model.top(), {}, {});
+  for_each(declaration_kind::instance, [&](const element& made) { create_instance(made); });
+  is_allocating_ = false;
   for_each(declaration_kind::instance, [&](const element& made) { pass_places(made); });
 }
 
-void layout::lay_out(std::uint32_t owner) {
-  const scope& module = *instances_[owner].module;
-  instances_[owner].extents_at = extents_.size();
-  if (extents_.size() + module.entities.size() > max_table_entries)
-    fail(module.entities.back()->syntax->span, "the instances have too many declarations between them");
+void layout::add_instance(std::uint32_t number, const scope& module, std::span<word> values,
+                          source_span span) {
+  model_.meter.keep((module.entities.size() * sizeof(extent)) + values.size_bytes(), span);
+  instances_[number] = {&module, extents_.size(), values};
   extents_.resize(extents_.size() + module.entities.size());
-  for (const entity* declared : module.entities) {
-    if (declared->is_parameter)
-      continue;
-    extent_of(owner, *declared) = allocate(*declared, instances_[owner].values);
-    if (declared->kind() != declaration_kind::instance)
-      continue;
-    instances_.resize(total(declaration_kind::instance));
-    visit_elements(owner, *declared, [&](const element& made) { create_instance(made); });
-  }
 }
 
 layout::extent layout::allocate(const entity& declared, std::span<const word> values) {
   const auto kind = static_cast<std::size_t>(declared.kind());
-  const std::uint64_t limit = declared.kind() == declaration_kind::instance ? max_instances : max_elements;
+  const bool is_instance = declared.kind() == declaration_kind::instance;
+  const limit& bound = is_instance ? max_instances : max_elements;
+  const std::uint64_t most = bound.value();
   const auto sizes_at = static_cast<std::uint32_t>(sizes_.size());
+  model_.meter.spend(declared.sizes.size(), declared.syntax->span);
   std::uint64_t count = 1;
   for (node* written : declared.sizes) {
     const std::int64_t size = model_.constants.integer(*written, values);
     if (size < 0)
       fail(written->span, fmt::format("the size of an array cannot be negative, but this is {}", size));
-    sizes_.push_back(static_cast<std::uint32_t>(std::min<std::uint64_t>(size, limit + 1)));
-    count = std::min(count * sizes_.back(), limit + 1);
+    sizes_.push_back(static_cast<std::uint32_t>(std::min<std::uint64_t>(size, most + 1)));
+    count = std::min(count * sizes_.back(), most + 1);
   }
   // The top level is no instance to the user.
-  if (totals_[kind] + count > limit + (declared.kind() == declaration_kind::instance ? 1 : 0) ||
-      count > limit)
-    fail(declared.syntax->span, fmt::format("a net may have at most {} {}", limit, plurals[kind]));
+  if (totals_[kind] + count > most + (is_instance ? 1 : 0))
+    fail(declared.syntax->span, bound, "a net may have at most {} {}", plurals[kind]);
   const extent result{totals_[kind], static_cast<std::uint32_t>(count), sizes_at};
   totals_[kind] += result.count;
+  if (count > 1 || !declared.owner->is_top)
+    usages_[&declared].elements += count;
+  if (is_instance)
+    instances_.resize(totals_[kind]);
   return result;
 }
 
 void layout::create_instance(const element& made) {
-  const nesting_guard guard(depth_, max_instance_depth, made.declared.syntax->span);
   const checked_instance& call = *made.declared.instance;
   const auto values = model_.memory.array<word>(call.module->value_words);
   auto next = values.begin();
@@ -78,8 +86,7 @@ void layout::create_instance(const element& made) {
     next = std::ranges::copy(model_.constants.evaluate(*argument, made.at.values), next).out;
   for (node* derived : call.module->derived)
     next = std::ranges::copy(model_.constants.evaluate(*derived, values), next).out;
-  instances_[made.number] = {call.module, 0, values};
-  lay_out(made.number);
+  add_instance(made.number, *call.module, values, made.declared.syntax->span);
 }
 
 void layout::pass_places(const element& made) {
@@ -88,23 +95,75 @@ void layout::pass_places(const element& made) {
     extents_[position++] = {find(*passed, made.at), 1, 0};
 }
 
-void layout::for_each(declaration_kind kind, const std::function<void(const element&)>& visit) {
-  if (total(kind) != 0)
-    walk(0, kind, visit);
+/// It keeps a stack of its own, since a module may hold instances of itself to any depth that a flag allows.
+void layout::for_each(declaration_kind kind, const visitor& visit) {
+  std::vector<level> open(total(kind) != 0 ? 1 : 0);
+  try {
+    while (!open.empty()) {
+      level& at = open.back();
+      name_.resize(at.prefix);
+      named_ = open.size() > 1 ? open[open.size() - 2].declared : nullptr;
+      const std::vector<entity*>& entities = instances_[at.owner].module->entities;
+      if (at.next_offset < at.elements.count) {
+        const std::uint32_t number = visit_next(at, kind, visit);
+        if (at.declared->kind() != declaration_kind::instance)
+          continue;
+        if (max_instance_depth.is_passed_by(open.size()))
+          fail(at.declared->syntax->span, max_instance_depth, "instances are nested more than {} deep");
+        open.push_back({number, name_.size()});
+      } else if (at.next_entity < entities.size()) {
+        enter(at, *entities[at.next_entity++], kind);
+      } else {
+        open.pop_back();
+      }
+    }
+  } catch (source_error& error) {
+    if (named_ != nullptr && name_ != named_->syntax->name)
+      error.message += fmt::format(" (in `{}`)", abridged(name_));
+    throw;
+  }
 }
 
-void layout::walk(std::uint32_t owner, declaration_kind kind,
-                  const std::function<void(const element&)>& visit) {
-  for (const entity* declared : instances_[owner].module->entities) {
-    if (declared->kind() == declaration_kind::instance)
-      visit_elements(owner, *declared, [&](const element& inner) {
-        if (kind == declaration_kind::instance)
-          visit(inner);
-        walk(inner.number, kind, visit);
-      });
-    else if (declared->kind() == kind && !declared->is_parameter)
-      visit_elements(owner, *declared, visit);
-  }
+/// Makes the elements of `declared` the next, if they are of `kind` or may hold such.
+void layout::enter(level& at, const entity& declared, declaration_kind kind) {
+  if (declared.is_parameter)
+    return;
+  if (is_allocating_)
+    extent_of(at.owner, declared) = allocate(declared, instances_[at.owner].values);
+  if (declared.kind() != kind && declared.kind() != declaration_kind::instance)
+    return;
+  at.declared = &declared;
+  at.elements = extent_of(at.owner, declared);
+  at.next_offset = 0;
+  at.values.assign(declared.value_words, 0);
+  std::ranges::copy(instances_[at.owner].values, at.values.begin());
+  const auto usage = usages_.find(&declared);
+  at.usage = usage != usages_.end() ? &usage->second : nullptr;
+}
+
+/// Returns the element's number.
+std::uint32_t layout::visit_next(level& at, declaration_kind kind, const visitor& visit) {
+  const entity& declared = *at.declared;
+  const auto indices =
+      std::span(at.values).subspan(instances_[at.owner].values.size(), declared.sizes.size());
+  if (at.next_offset > 0)
+    step_indices(indices, sizes_.data() + at.elements.sizes_at);
+  append_name(declared, indices);
+  named_ = &declared;
+  const std::uint32_t number = at.elements.first + at.next_offset++;
+  if (declared.kind() != kind)
+    return number;
+  const std::uint64_t spent = model_.meter.spent();
+  visit({declared, number, {at.owner, at.values}, name_});
+  model_.meter.spend(1, declared.syntax->span);
+  if (at.usage != nullptr)
+    model_.meter.forecast(*at.usage, model_.meter.spent() - spent, declared.syntax->span);
+  return number;
+}
+
+context layout::keep(context at, source_span span) {
+  model_.meter.keep(at.values.size_bytes(), span);
+  return {at.instance, model_.memory.copy(at.values)};
 }
 
 void layout::append_name(const entity& declared, std::span<const word> indices) {
@@ -118,28 +177,6 @@ void layout::append_name(const entity& declared, std::span<const word> indices) 
   }
   if (!indices.empty())
     name_ += ']';
-}
-
-void layout::visit_elements(std::uint32_t owner, const entity& declared,
-                            const std::function<void(const element&)>& visit) {
-  const extent elements = extent_of(owner, declared);
-  const std::span<const word> shared = instances_[owner].values;
-  std::vector<word> values(declared.value_words);
-  std::ranges::copy(shared, values.begin());
-  const auto indices = std::span(values).subspan(shared.size(), declared.sizes.size());
-  const std::size_t prefix = name_.size();
-  try {
-    for (std::uint32_t offset = 0; offset < elements.count; ++offset) {
-      append_name(declared, indices);
-      visit({declared, elements.first + offset, {owner, values}, name_});
-      name_.resize(prefix);
-      step_indices(indices, sizes_.data() + elements.sizes_at);
-    }
-  } catch (source_error& error) {
-    if (!std::exchange(has_named_error_, true) && name_ != declared.syntax->name)
-      error.message += fmt::format(" (in `{}`)", name_);
-    throw;
-  }
 }
 
 std::uint32_t layout::index_in(const path_step& step, std::size_t position, std::uint32_t size, context at) {
@@ -197,25 +234,21 @@ std::vector<std::uint32_t> layout::find_all(const path& wanted, context at) {
       for (const std::uint32_t offset : offsets)
         found.push_back(elements.first + offset);
     }
+    model_.meter.spend(numbers.size() + found.size(), wanted.span);
     numbers = std::move(found);
   }
   return numbers;
 }
 
-name_ref add_name(net& result, const element& named) {
-  if (result.names.size() + named.name.size() > max_name_bytes)
-    fail(named.declared.syntax->span, fmt::format("the net's names take more than {} bytes", max_name_bytes));
+name_ref add_name(net& result, const element& named, work_meter& meter) {
+  meter.keep(named.name.size(), named.declared.syntax->span);
+  if (result.names.size() + named.name.size() > UINT32_MAX)
+    fail(named.declared.syntax->span, "the net's names take more than 4 GiB",
+         "no flag raises this; shorten them");
   const name_ref added{static_cast<std::uint32_t>(result.names.size()),
                        static_cast<std::uint32_t>(named.name.size())};
   result.names += named.name;
   return added;
-}
-
-void check_table_size(std::size_t entries, const element& adding) {
-  if (entries > max_table_entries)
-    fail(adding.declared.syntax->span,
-         fmt::format("a net may have at most {} arcs, constants, words of tokens or terms of measures",
-                     max_table_entries));
 }
 
 } // namespace tokenwarp::language

@@ -3,6 +3,7 @@
 #include "model/language/checker.hpp"
 
 #include <functional>
+#include <unordered_map>
 
 namespace tokenwarp::language {
 
@@ -39,7 +40,7 @@ public:
   std::vector<std::uint32_t> members_of(const entity& group);
 
   /// A copy that outlasts the visit.
-  context keep(context at) { return {at.instance, model_.memory.copy(at.values)}; }
+  context keep(context at, source_span span);
 
 private:
   struct instance {
@@ -59,13 +60,28 @@ private:
     return extents_[instances_[owner].extents_at + declared.ordinal];
   }
 
-  void lay_out(std::uint32_t owner);
+  /// Where a walk stands within one instance.
+  struct level {
+    std::uint32_t owner = 0;
+    /// The length of the instance's name.
+    std::size_t prefix = 0;
+    std::size_t next_entity = 0;
+    const entity* declared = nullptr;
+    extent elements{};
+    std::uint32_t next_offset = 0;
+    std::vector<word> values{};
+    /// Null for a declaration that has one element in all.
+    work_meter::usage* usage = nullptr;
+  };
+
+  using visitor = std::function<void(const element&)>;
+
+  void add_instance(std::uint32_t number, const scope& module, std::span<word> values, source_span span);
   extent allocate(const entity& declared, std::span<const word> values);
   void create_instance(const element& made);
   void pass_places(const element& made);
-  void walk(std::uint32_t owner, declaration_kind kind, const std::function<void(const element&)>& visit);
-  void visit_elements(std::uint32_t owner, const entity& declared,
-                      const std::function<void(const element&)>& visit);
+  void enter(level& at, const entity& declared, declaration_kind kind);
+  std::uint32_t visit_next(level& at, declaration_kind kind, const visitor& visit);
   void append_name(const entity& declared, std::span<const word> indices);
   std::uint32_t index_in(const path_step& step, std::size_t position, std::uint32_t size, context at);
 
@@ -76,14 +92,14 @@ private:
   std::array<std::uint32_t, entity_kinds> totals_{};
   /// Of the element being visited.
   std::string name_;
-  std::uint32_t depth_ = 0;
-  bool has_named_error_ = false;
+  /// What `name_` is an element of; null at the top level.
+  const entity* named_ = nullptr;
+  std::unordered_map<const entity*, work_meter::usage> usages_;
+  /// The first walk numbers the elements as it comes to them.
+  bool is_allocating_ = true;
 };
 
 /// Appends to `net::names`.
-name_ref add_name(net& result, const element& named);
-
-/// Refuses to let one of the net's tables grow beyond `max_table_entries`.
-void check_table_size(std::size_t entries, const element& adding);
+name_ref add_name(net& result, const element& named, work_meter& meter);
 
 } // namespace tokenwarp::language

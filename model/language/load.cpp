@@ -90,7 +90,9 @@ std::string_view load_options::assumed(std::string_view name) const {
 }
 
 net compile_model(const model_text& source, const load_options& options, const text_source& files) {
-  return language::compilation(files).run(source, options);
+  net model;
+  with_limits(options.limits, [&] { model = language::compilation(files).run(source, options); });
+  return model;
 }
 
 } // namespace tokenwarp

@@ -75,7 +75,7 @@ std::vector<const declaration*> model_files::with_imports(std::uint32_t file) {
 
 /// A file counts once, however often it is imported, so files may import each other.
 std::vector<const declaration*> model_files::imported(const declaration& request) {
-  const nesting_guard guard(depth_, max_instance_depth, request.span);
+  const nesting_guard guard(depth_, max_nesting, request.span);
   const std::string path = path_of(request.name, request.span);
   if (std::ranges::find(texts_, path, &known_text::path) != texts_.end())
     return {};

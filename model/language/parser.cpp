@@ -145,6 +145,7 @@ private:
     case declaration_kind::import: imported_file(result); break;
     }
     // clang-format on
+    in_.count_part();
     return memory_.make(result);
   }
 
@@ -170,7 +171,8 @@ private:
       dimensions.push_back(in_.wrap(phrase_kind::labelled, index->span, in_.expression(), index->text));
     });
     if (dimensions.empty() || dimensions.size() > max_dimensions)
-      fail(result.span, fmt::format("an array has from 1 to {} indices", max_dimensions));
+      fail(result.span, fmt::format("an array has from 1 to {} indices", max_dimensions),
+           "no flag raises this; for more, make an array of instances of a module that holds an array");
     result.dimensions = memory_.copy(dimensions);
   }
 
@@ -369,7 +371,7 @@ private:
   }
 
   void subnet(declaration& result) {
-    const nesting_guard guard(depth_, max_instance_depth, result.span);
+    const nesting_guard guard(depth_, max_nesting, result.span);
     name(result);
     std::vector<const declaration*> parameters;
     if (in_.accept("("))
@@ -377,6 +379,7 @@ private:
         declaration formal;
         formal.kind = in_.accept("place") ? declaration_kind::place : declaration_kind::parameter;
         typed_name(formal);
+        in_.count_part();
         parameters.push_back(memory_.make(formal));
       });
     result.parameters = memory_.copy(parameters);

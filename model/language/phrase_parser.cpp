@@ -107,9 +107,15 @@ phrase* phrase_parser::make(phrase_kind kind, source_span start, std::span<const
   made->parts = memory_.copy(parts);
   for (const phrase* part : parts)
     made->height = std::max(made->height, part->height + 1);
-  if (made->height > max_nesting)
-    fail(last_, fmt::format("this is nested more than {} deep", max_nesting));
+  if (max_nesting.is_passed_by(made->height))
+    fail(last_, max_nesting, "this is nested more than {} deep");
+  count_part();
   return made;
+}
+
+void phrase_parser::count_part() {
+  if (max_parts.is_passed_by(++parts_))
+    fail(last_, max_parts, "the text has more than {} declarations and parts of expressions");
 }
 
 phrase* phrase_parser::name(std::string_view role) {

@@ -49,6 +49,9 @@ public:
     return make(kind, start, {&part, 1}, text);
   }
 
+  /// Refuses a text that has too many. Phrases count themselves.
+  void count_part();
+
 private:
   using phrase_list = std::vector<const phrase*>;
 
@@ -70,6 +73,7 @@ private:
   source_span last_;
   std::uint32_t brackets_ = 0;
   std::uint32_t depth_ = 0;
+  std::uint32_t parts_ = 0;
 };
 
 } // namespace tokenwarp::language

@@ -6,6 +6,11 @@
 #include <fmt/core.h>
 
 namespace tokenwarp::language {
+namespace {
+
+constexpr std::size_t words_per_node = sizeof(node) / sizeof(word);
+
+} // namespace
 
 std::optional<std::vector<word>> literal_parameters(const node& draw) {
   if (!std::ranges::all_of(draw.operands, &node::is_literal))
@@ -18,10 +23,20 @@ std::optional<std::vector<word>> literal_parameters(const node& draw) {
 
 void specialiser::clear() {
   memory_.clear();
+  held_ = 0;
   is_conditional_ = is_delay_ = false;
 }
 
+/// Several sums, each within its limit, may be held at once.
+void specialiser::hold(std::size_t nodes, source_span span) {
+  model_.meter.spend(nodes, span);
+  held_ += nodes;
+  if (max_parts.is_passed_by(held_))
+    fail(span, max_parts, "with its sums written out, this has more than {} parts");
+}
+
 node* specialiser::specialise(node& checked, context at) {
+  hold(1 + (checked.width / words_per_node), checked.span);
   if (checked.is_constant())
     if (node* value = fold(checked, at.values))
       return value;
@@ -73,8 +88,11 @@ node* specialiser::count(const node& checked, context at) {
   const path& counted = *model_.counted[checked.index];
   if (!counted.pools)
     return nodes_.make(operation::count, int_type, checked.span, {}, layout_.find(counted, at));
+  const std::vector<std::uint32_t> places = layout_.find_all(counted, at);
+  hold(places.size(), checked.span);
   std::vector<node*> terms;
-  for (const std::uint32_t place : layout_.find_all(counted, at))
+  terms.reserve(places.size());
+  for (const std::uint32_t place : places)
     terms.push_back(nodes_.make(operation::count, int_type, checked.span, {}, place));
   return total(checked, terms);
 }
@@ -91,8 +109,9 @@ node* specialiser::unrolled_sum(const node& checked, context at) {
     const auto cost =
         static_cast<std::int64_t>(std::max<std::size_t>(terms.back()->size, ++rounds_ - rounds_before));
     size += cost;
-    if (size > max_elements || (index == 0 && bound > max_elements / cost))
-      fail(checked.span, fmt::format("a sum over places may have at most {} operations", max_elements));
+    const std::int64_t most = expr::max_node_count.value();
+    if (size > most || (index == 0 && bound > most / cost))
+      fail(checked.span, expr::max_node_count, "a sum over places may have at most {} operations");
   }
   return total(checked, terms);
 }

@@ -26,6 +26,7 @@ public:
   context observed;
 
 private:
+  void hold(std::size_t nodes, source_span span);
   node* fold(node& constant, std::span<const word> values);
   node* under_condition(node& checked, context at);
   node* count(const node& checked, context at);
@@ -45,6 +46,8 @@ private:
   bool is_delay_ = false;
   /// How many terms of sums have been spelt out.
   std::size_t rounds_ = 0;
+  /// About how many nodes were made since `clear`.
+  std::size_t held_ = 0;
 };
 
 /// The parameters of a `draw`, if all are literals.

@@ -15,8 +15,8 @@ type_system::type_system(type_table& table) : table_(table) {
 }
 
 void type_system::declare(std::span<const declaration* const> declarations) {
-  if (declarations.size() > max_declared_types)
-    fail(declarations.back()->span, fmt::format("a model may declare at most {} types", max_declared_types));
+  if (max_declared_types.is_passed_by(declarations.size()))
+    fail(declarations.back()->span, max_declared_types, "a model may declare at most {} types");
   for (const declaration* d : declarations)
     if (!names_.try_emplace(d->name, named_type{{}, d->type}).second)
       fail(d->span, fmt::format("there is already a type named `{}`", d->name));
@@ -54,8 +54,8 @@ type_id type_system::add(type_kind kind, std::string_view name, source_span span
 void type_system::define(type_id id, const phrase& written) {
   if (written.kind == phrase_kind::name)
     add_constructor(id, written);
-  if (written.kind == phrase_kind::record && written.parts.size() > max_value_words)
-    fail(written.span, fmt::format("a record may have at most {} fields", max_value_words));
+  if (written.kind == phrase_kind::record && max_type_parts.is_passed_by(written.parts.size()))
+    fail(written.span, max_type_parts, "a record may have at most {} fields");
   std::vector<type_member>& members = table_.layouts[index_of(id)].members;
   for (const phrase* part : written.parts) {
     if (written.kind == phrase_kind::alternatives)
@@ -116,8 +116,8 @@ void type_system::lay_out(type_id id) {
       type.has_terms = type.has_terms || part.has_terms;
     }
   }
-  if (type.width > max_value_words)
-    fail(state.span, fmt::format("a value may have at most {} words", max_value_words));
+  if (max_value_words.is_passed_by(type.width))
+    fail(state.span, max_value_words, "a value may have at most {} words");
   state.layout = progress::done;
 }
 
@@ -156,8 +156,8 @@ type_id type_system::structure(type_kind kind, std::span<const type_id> parts, s
   for (const type_id part : parts) {
     table_.layouts.back().members.push_back({"", part});
     states_.back().size += states_[index_of(part)].size;
-    if (states_.back().size > max_value_words)
-      fail(span, fmt::format("a type may have at most {} parts", max_value_words));
+    if (max_type_parts.is_passed_by(states_.back().size))
+      fail(span, max_type_parts, "a type may have at most {} parts");
   }
   if (!is_declaring_)
     lay_out(id);

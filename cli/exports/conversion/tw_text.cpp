@@ -124,11 +124,14 @@ std::string as_comment(std::string_view remark) {
 }
 
 /// The new file must find the same imports and samples beside it, and hold the values that were set.
-void check_same_net(const model_file& original, const net& model, const model_file& written) {
+void check_same_net(const model_file& original, const net& model, const model_file& written,
+                    const load_limits& limits) {
   const auto hint = "\nThe model reads files beside it: write the new one to the same folder, or copy them.";
   net reloaded;
   try {
-    reloaded = load_model(written);
+    load_options options;
+    options.limits = limits;
+    reloaded = load_model(written, options);
   } catch (const model_error& error) {
     throw model_error(error.what() + std::string(original.companions.all().empty() ? "" : hint));
   }
@@ -165,7 +168,7 @@ std::string as_tw_text(const model_file& file, const load_options& options, cons
   for (const std::string& added : options.measures)
     text += fmt::format("measure {}\n", added);
   if (!options.settings.empty() || !file.companions.all().empty())
-    check_same_net(file, model, {path, text, companion_files::on_disk(path)});
+    check_same_net(file, model, {path, text, companion_files::on_disk(path)}, options.limits);
   return std::move(text);
 }
 

@@ -1,3 +1,4 @@
+#include "model/base/limit.hpp"
 #include "model/formats/bpmn/process.hpp"
 #include "model/formats/decode.hpp"
 #include "model/formats/names.hpp"
@@ -10,8 +11,7 @@
 namespace tokenwarp::formats::bpmn {
 namespace {
 
-constexpr int deepest_nesting = 64;
-constexpr std::size_t most_nodes = 5000;
+constexpr limit max_flow_nodes{elements_flag, 5000};
 
 std::optional<node_kind> kind_of(std::string_view tag) {
   static const std::map<std::string_view, node_kind> kinds{
@@ -103,8 +103,8 @@ public:
 private:
   std::size_t add_node(element at, node_kind kind, std::size_t scope) {
     const std::size_t index = model_.nodes.size();
-    if (index == most_nodes)
-      file_.refuse(at, fmt::format("a BPMN file may have {} activities, events and gateways", most_nodes));
+    if (max_flow_nodes.is_passed_by(index + 1))
+      file_.refuse(at, max_flow_nodes.refusal("a BPMN file may have {} activities, events and gateways"));
     node& added = model_.nodes.emplace_back();
     added.kind = kind;
     added.at = at;
@@ -128,8 +128,8 @@ private:
 
   void read_scope(std::size_t scope, int depth) {
     const element holder = model_.nodes[scope].at;
-    if (depth > deepest_nesting)
-      file_.refuse(holder, fmt::format("subprocesses may nest {} deep", deepest_nesting));
+    if (max_nesting.is_passed_by(depth))
+      file_.refuse(holder, max_nesting.refusal("subprocesses may nest {} deep"));
     for (const element child : holder.children()) {
       const std::string_view tag = tag_of(child);
       if (tag == "sequenceFlow")
@@ -185,8 +185,9 @@ private:
         if (node* found = model_.find_node(trimmed(member.text().get()));
             found != nullptr && tag_of(member) == "flowNodeRef" && !attribute_of(lane, "name").empty())
           found->lane = one_line(attribute_of(lane, "name"));
-      if (depth < deepest_nesting)
-        read_lanes(child_of(lane, "childLaneSet"), depth + 1);
+      if (max_nesting.is_passed_by(depth))
+        file_.refuse(lane, max_nesting.refusal("lanes may nest {} deep"));
+      read_lanes(child_of(lane, "childLaneSet"), depth + 1);
     }
   }
 

@@ -1,6 +1,7 @@
 #include "model/formats/bpmn/json.hpp"
 
 #include "model/base/errors.hpp"
+#include "model/base/limit.hpp"
 #include "model/formats/decode.hpp"
 #include "model/formats/formula.hpp"
 #include "model/formats/names.hpp"
@@ -15,7 +16,10 @@
 namespace tokenwarp::formats::bpmn {
 namespace {
 
-constexpr std::size_t deepest_json = 64;
+/// A value takes far more memory than the two bytes that can write it.
+constexpr limit max_json_values{file_size_flag, 10'000'000};
+/// The items of an array carry its key, for messages alone.
+constexpr std::size_t carried_key_bytes = 100;
 
 /// The library's tree has no lines, so its parser's events build ours.
 class json_builder {
@@ -66,16 +70,24 @@ private:
     return line_;
   }
 
+  [[noreturn]] void refuse(std::string_view cause) const {
+    throw model_error(fmt::format("{}:{}: {}", file_, line_, cause));
+  }
+
   bool add(json_value::form is, std::string text) {
     json_value& added = open_.empty() ? root_ : open_.back()->items.emplace_back();
     added.is = is;
-    added.key = !open_.empty() && open_.back()->is == json_value::form::array ? open_.back()->key : key_;
+    added.key = !open_.empty() && open_.back()->is == json_value::form::array
+                    ? open_.back()->key.substr(0, carried_key_bytes)
+                    : key_;
     added.text = std::move(text);
     added.line = line();
     if (is == json_value::form::array || is == json_value::form::object)
       open_.push_back(&added);
-    if (open_.size() > deepest_json)
-      throw model_error(fmt::format("{}:{}: JSON may nest {} deep", file_, line_, deepest_json));
+    if (max_nesting.is_passed_by(open_.size()))
+      refuse(max_nesting.refusal("JSON may nest {} deep"));
+    if (max_json_values.is_passed_by(++values_))
+      refuse(max_json_values.refusal("a JSON file may hold {} values"));
     return true;
   }
 
@@ -83,6 +95,7 @@ private:
   std::string_view text_;
   std::istringstream in_;
   std::size_t counted_ = 0;
+  std::size_t values_ = 0;
   std::uint32_t line_ = 1;
   json_value root_;
   std::vector<json_value*> open_;

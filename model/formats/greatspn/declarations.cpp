@@ -296,8 +296,8 @@ unfold::domain declarations::domain_named(std::string_view names) const {
     if (found == nullptr || found->classes.empty())
       throw formula_error(fmt::format("no colour class is named {}", shown(name)));
     product.insert(product.end(), found->classes.begin(), found->classes.end());
-    if (product.size() > unfold::max_variables)
-      throw formula_error(fmt::format("its domain has more than {} classes", unfold::max_variables));
+    if (unfold::max_variables.is_passed_by(product.size()))
+      throw formula_error(unfold::max_variables.refusal("its domain has more than {} classes"));
   }
   return product;
 }

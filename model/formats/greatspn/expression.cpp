@@ -143,7 +143,7 @@ private:
   expression negation() {
     if (!(is_legacy_ ? in_.accept("~") || in_.accept_word("not") : in_.accept("!")))
       return comparison();
-    const scanner::nesting level(in_);
+    const scanner::nesting level;
     return make(operation::negation, "", negation());
   }
 
@@ -172,7 +172,7 @@ private:
   }
 
   expression factor() {
-    const scanner::nesting level(in_);
+    const scanner::nesting level;
     if (in_.accept("-"))
       return make(operation::function, "-", factor());
     if (in_.accept("#"))
@@ -190,7 +190,7 @@ private:
 
   /// A name or bracket, with the steps to other colours that go with it.
   expression colour() {
-    const scanner::nesting level(in_);
+    const scanner::nesting level;
     if (is_legacy_ && in_.accept("!"))
       return shifted(colour(), 1);
     if (is_legacy_ && in_.accept("^")) {
@@ -268,7 +268,7 @@ private:
 
   /// `when C: A; ever B;`. The older syntax has any number of `when`s, and may bracket their conditions.
   expression when_ever(std::string_view word) {
-    const scanner::nesting level(in_);
+    const scanner::nesting level;
     if (word == "ever") {
       in_.accept(":");
       return closed(equivalence(), ";");
@@ -307,7 +307,7 @@ private:
   }
 
   expression multiset() {
-    const scanner::nesting level(in_);
+    const scanner::nesting level;
     expression left = multiple();
     for (std::string_view op = in_.sign("+-"); !op.empty(); op = in_.sign("+-"))
       left = chained(operation::sum, std::move(left), op, multiple());

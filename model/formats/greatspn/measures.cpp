@@ -37,7 +37,7 @@ private:
   }
 
   formula factor() {
-    const scanner::nesting level(in_);
+    const scanner::nesting level;
     if (in_.accept("(")) {
       formula inner = sum();
       in_.expect(")");

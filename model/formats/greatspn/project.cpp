@@ -1,5 +1,6 @@
 #include "model/formats/greatspn/project.hpp"
 
+#include "model/base/limit.hpp"
 #include "model/formats/decode.hpp"
 #include "model/formats/greatspn/composition.hpp"
 #include "model/formats/names.hpp"
@@ -14,7 +15,8 @@
 namespace tokenwarp::formats::greatspn {
 namespace {
 
-constexpr int max_subnets = 256;
+/// Each may lie within the one before.
+constexpr limit max_subnets{nesting_flag, 256};
 
 page::source source_of(const xml_file& file, element at) {
   return {file.about(at, ""), file.line_of(at)};
@@ -190,9 +192,8 @@ private:
   }
 
   page read_subnet(element subnet) {
-    if (++subnets_ > max_subnets)
-      file_.refuse(subnet,
-                   fmt::format("the net is composed of itself, or of more than {} others", max_subnets));
+    if (max_subnets.is_passed_by(++subnets_))
+      file_.refuse(subnet, max_subnets.refusal("the net is composed of itself, or of more than {} others"));
     if (attribute_of(subnet, "replicas", "1") != "1")
       file_.refuse(subnet, "replicas are not supported; copy the composed net to a plain one in GreatSPN");
     const std::string_view name = attribute_of(subnet, "netname");

@@ -141,10 +141,14 @@ private:
     drawn_ = out_.places;
     if (classes_.size() == 1)
       return;
-    if ((drawn_.size() + nodes_.arcs.size()) * classes_.size() > unfold::max_arcs ||
-        drawn_.size() * classes_.size() > unfold::max_nodes)
+    if (unfold::max_nodes.is_passed_by(drawn_.size() * classes_.size()))
+      file_.refuse(nodes_.net, unfold::max_nodes.refusal(
+                                   "with its {1} token classes it would unfold to more than {0} places",
+                                   classes_.size()));
+    if (unfold::max_arcs.is_passed_by(nodes_.arcs.size() * classes_.size()))
       file_.refuse(nodes_.net,
-                   fmt::format("with its {} token classes it is too large to unfold", classes_.size()));
+                   unfold::max_arcs.refusal(
+                       "with its {1} token classes it would unfold to more than {0} arcs", classes_.size()));
     out_.places.clear();
     for (const net_description::place& place : drawn_)
       for (const std::string_view token_class : classes_)

@@ -31,7 +31,7 @@ private:
   }
 
   pipe_value factor() {
-    const scanner::nesting level(in_);
+    const scanner::nesting level;
     if (in_.accept("-")) {
       const pipe_value positive = factor();
       return {negated(positive.value), positive.is_whole};

@@ -83,8 +83,9 @@ expression as_number(expression term) {
 class term_reader::descent {
 public:
   descent(term_reader& reader, element at) : reader_(reader), at_(at) {
-    if (reader.depth_ == unfold::max_term_depth)
-      reader.file_.refuse(at, "it is nested too deeply, or defined by itself");
+    if (unfold::max_term_depth.is_passed_by(reader.depth_ + 1))
+      reader.file_.refuse(
+          at, unfold::max_term_depth.refusal("it is defined by itself, or nested more than {} deep"));
     ++reader.depth_;
   }
   ~descent() { --reader_.depth_; }
@@ -181,8 +182,8 @@ unfold::domain term_reader::make_sort(element at) {
   for (const element factor : elements_in(at)) {
     const unfold::domain part = read_sort(factor);
     product.insert(product.end(), part.begin(), part.end());
-    if (product.size() > unfold::max_variables)
-      throw formula_error(fmt::format("it has more than {} components", unfold::max_variables));
+    if (unfold::max_variables.is_passed_by(product.size()))
+      throw formula_error(unfold::max_variables.refusal("it has more than {} components"));
   }
   return product;
 }

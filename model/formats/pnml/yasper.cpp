@@ -63,8 +63,8 @@ private:
     if (inputs.empty() || total == 0)
       task_.file.refuse(at, "an XOR node needs an arc in, and an arc out whose weight is not 0");
     size_ += inputs.size() * outputs.size() * (node.arcs.size() + 1);
-    if (size_ > unfold::max_nodes)
-      task_.file.refuse(at, fmt::format("the XOR nodes have over {} pairs of arcs", unfold::max_nodes));
+    if (unfold::max_nodes.is_passed_by(size_))
+      task_.file.refuse(at, unfold::max_nodes.refusal("the XOR nodes have over {} pairs of arcs"));
     for (std::size_t in = 0; in < inputs.size(); ++in) {
       for (std::size_t out = 0; out < outputs.size(); ++out) {
         net_description::transition& branch = task_.net.transitions.emplace_back(node);

@@ -4,6 +4,7 @@
 #include "model/formats/decode.hpp"
 #include "model/formats/names.hpp"
 #include "model/formats/timenet/expression.hpp"
+#include "model/formats/unfold/limits.hpp"
 
 #include <fmt/core.h>
 
@@ -15,7 +16,9 @@ namespace {
 
 using described_arc = net_description::arc;
 
-constexpr std::int64_t most_listed_tokens = 100'000;
+/// Tokens are written out one by one.
+constexpr limit max_multiplicity{unfolding_flag, 100'000};
+constexpr limit max_listed_tokens{unfolding_flag, 1'000'000};
 
 /// The 3 of `3'x`, or else 1.
 std::int64_t read_multiplicity(scanner& in) {
@@ -23,8 +26,10 @@ std::int64_t read_multiplicity(scanner& in) {
   const std::optional<std::int64_t> count = parse_whole(ahead.number());
   if (!count || (!ahead.accept("'") && !ahead.accept("`")))
     return 1;
-  if (*count < 1 || *count > most_listed_tokens)
-    throw formula_error(fmt::format("a multiplicity must be from 1 to {}", most_listed_tokens));
+  if (*count < 1)
+    throw formula_error("a multiplicity must be at least 1");
+  if (max_multiplicity.is_passed_by(*count))
+    throw formula_error(max_multiplicity.refusal("a multiplicity may be at most {}"));
   in = ahead;
   return *count;
 }
@@ -58,10 +63,14 @@ void coloured_arcs::mark(std::uint32_t place) {
         std::vector<formula> tokens;
         for (bool goes_on = !in.at_end(); goes_on; goes_on = in.accept(",")) {
           const auto copies = static_cast<std::size_t>(read_multiplicity(in));
-          tokens.insert(tokens.end(), copies, read_token(in, state_.place_types[place], state_, at));
-          if (std::ssize(tokens) > 10 * most_listed_tokens)
+          if (max_listed_tokens.is_passed_by(listed_tokens_ += copies))
             throw formula_error(
-                fmt::format("a place may start with at most {} tokens", 10 * most_listed_tokens));
+                max_listed_tokens.refusal("the places may start with at most {} coloured tokens"));
+          const formula token = read_token(in, state_.place_types[place], state_, at);
+          if (unfold::max_name_bytes.is_passed_by(listed_bytes_ += copies * token.code.size()))
+            throw formula_error(
+                unfold::max_name_bytes.refusal("written out, the tokens take more than {} bytes"));
+          tokens.insert(tokens.end(), copies, token);
         }
         return tokens;
       });

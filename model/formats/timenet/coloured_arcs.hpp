@@ -28,6 +28,8 @@ private:
 
   reading& state_;
   std::vector<std::vector<formula>> initial_;
+  std::size_t listed_tokens_ = 0;
+  std::size_t listed_bytes_ = 0;
   std::vector<std::vector<arc_ref>> arcs_on_;
 };
 

@@ -35,14 +35,14 @@ public:
   expression_reader(scanner& in, reading& state, context& at) : in_(in), state_(state), at_(at) {}
 
   value expression() {
-    const scanner::nesting level(in_);
+    const scanner::nesting level;
     if (!state_.is_coloured && accept_word(in_, "IF"))
       return cases();
     return logic("||", "OR", "or", [&] { return logic("&&", "AND", "and", [&] { return negation(); }); });
   }
 
   value factor() {
-    const scanner::nesting level(in_);
+    const scanner::nesting level;
     if (in_.accept("+"))
       return factor();
     if (in_.accept("!"))
@@ -95,7 +95,7 @@ private:
 
   value negation() {
     if (accept_word(in_, "NOT")) {
-      const scanner::nesting level(in_);
+      const scanner::nesting level;
       return averaged({logical_not(converted(negation(), truth_type)), truth_type});
     }
     value left = sum();
@@ -347,7 +347,7 @@ value read_factor(scanner& in, reading& state, context& at) {
 
 field_values read_fields(scanner& in, const record_type& type, std::string_view closer, reading& state,
                          context& at) {
-  const scanner::nesting level(in);
+  const scanner::nesting level;
   field_values fields;
   while (!in.accept(closer)) {
     const std::string_view name = in.word();

@@ -1,5 +1,6 @@
 #include "model/formats/timenet/pages.hpp"
 
+#include "model/base/limit.hpp"
 #include "model/formats/decode.hpp"
 #include "model/formats/names.hpp"
 
@@ -11,9 +12,8 @@
 namespace tokenwarp::formats::timenet {
 namespace {
 
-constexpr int most_levels = 64;
 /// Of all instances of modules together, which could otherwise multiply without end.
-constexpr std::size_t most_copied_elements = 500'000;
+constexpr limit max_copied_elements{unfolding_flag, 500'000};
 
 bool is_transition(std::string_view tag) {
   return tag == "timedTransition" || tag == "immediateTransition" || tag == "exponentialTransition" ||
@@ -108,17 +108,18 @@ void flat_net::add_library(const xml_file& file, const companion_files& companio
     if (name.empty() || std::ranges::find(libraries_, name, &xml_file::name) != libraries_.end())
       continue;
     const std::string* bytes = companions.beside(name);
-    if (bytes == nullptr || depth == most_levels)
-      file.refuse(child, bytes == nullptr
-                             ? fmt::format("the library {} must lie beside the model", shown(name))
-                             : "libraries are nested too deeply");
+    if (bytes == nullptr)
+      file.refuse(child, fmt::format("the library {} must lie beside the model", shown(name)));
+    if (max_nesting.is_passed_by(depth + 1))
+      file.refuse(child, max_nesting.refusal("libraries are nested more than {} deep"));
     add_library(libraries_.emplace_back(name, decode_text(name, *bytes).text), companions, depth + 1);
   }
 }
 
 void flat_net::add_page(page& made, int depth) {
-  if (depth == most_levels)
-    made.net.refuse("subnets are nested too deeply; does a module hold an instance of itself?");
+  if (max_nesting.is_passed_by(depth))
+    made.net.refuse(
+        max_nesting.refusal("a module holds an instance of itself, or subnets are nested more than {} deep"));
   const ends links(made.net);
   add_all(made.definitions, made.net, "definition");
   by_name<std::uint32_t> transition_of_id;
@@ -237,9 +238,8 @@ void flat_net::add_instance(page& parent, element instance, const ends& links, i
   if (!net)
     where.refuse(fmt::format("its module has no implementation named {}", shown(wanted)));
   copied_elements_ += 1 + net.select_nodes(".//*[@id]").size();
-  if (copied_elements_ > most_copied_elements)
-    where.refuse(
-        fmt::format("the instances of modules would have more than {} elements", most_copied_elements));
+  if (max_copied_elements.is_passed_by(copied_elements_))
+    where.refuse(max_copied_elements.refusal("the instances of modules would have more than {} elements"));
 
   page& made = add_subnet(parent, instance, {module.file, net}, "");
   add_all(made.parameters, module, "parameter");

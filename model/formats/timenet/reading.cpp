@@ -1,5 +1,6 @@
 #include "model/formats/timenet/reading.hpp"
 
+#include "model/base/limit.hpp"
 #include "model/formats/decode.hpp"
 #include "model/formats/names.hpp"
 #include "model/formats/timenet/expression.hpp"
@@ -13,8 +14,8 @@ namespace tokenwarp::formats::timenet {
 namespace {
 
 /// Of all definitions as they are written out, where each may name another twice.
-constexpr std::size_t most_expanded_bytes = std::size_t{1} << 23;
-constexpr std::size_t most_record_words = 1024;
+constexpr limit max_expanded_bytes{unfolding_flag, 1 << 23};
+constexpr limit max_record_words{token_size_flag};
 
 std::string unused_name(std::string wanted, std::set<std::string>& used) {
   while (!used.insert(wanted).second)
@@ -25,7 +26,7 @@ std::string unused_name(std::string wanted, std::set<std::string>& used) {
 std::size_t words_of(data_type type) {
   std::size_t words = type.record == nullptr || type.record->fields.empty() ? 1 : 0;
   for (std::size_t i = 0;
-       type.record != nullptr && i < type.record->fields.size() && words <= most_record_words; ++i)
+       type.record != nullptr && i < type.record->fields.size() && !max_record_words.is_passed_by(words); ++i)
     words += words_of(type.record->fields[i].second);
   return words;
 }
@@ -69,8 +70,10 @@ data_type reading::type_named(std::string_view name) {
 }
 
 data_type reading::record_named(std::string_view name, located written) {
-  if (open_records_.contains(name) || open_records_.size() == max_formula_depth)
-    written.refuse("it holds itself, or is nested too deeply; tokens are values, and cannot refer to others");
+  if (open_records_.contains(name))
+    written.refuse("it holds itself; tokens are values, and cannot refer to others");
+  if (max_nesting.is_passed_by(open_records_.size() + 1))
+    written.refuse(max_nesting.refusal("records are nested more than {} deep"));
   const auto [entry, is_new] = records_.try_emplace(name, record_type{std::string(name), {}});
   const data_type type{data_type::kind::record, &entry->second};
   if (!is_new)
@@ -87,8 +90,8 @@ data_type reading::record_named(std::string_view name, located written) {
     declared.fields.emplace_back(attribute_of(field, "name"), held.spelling());
   }
   open_records_.erase(name);
-  if (words_of(type) > most_record_words)
-    written.refuse(fmt::format("a token may hold at most {} values", most_record_words));
+  if (max_record_words.is_passed_by(words_of(type)))
+    written.refuse(max_record_words.refusal("a token may hold at most {} values"));
   if (!declared.fields.empty())
     out.records.push_back(std::move(declared));
   return type;
@@ -113,8 +116,10 @@ value reading::parameter(std::string_view name, const page& from) {
   const key id{owner, declared};
   if (const auto known = constants_.find(id); known != constants_.end())
     return known->second;
-  if (!open_definitions_.insert(id).second || open_definitions_.size() > max_formula_depth)
+  if (!open_definitions_.insert(id).second)
     throw formula_error(fmt::format("the parameter {} is defined by itself", shown(name)));
+  if (max_nesting.is_passed_by(open_definitions_.size()))
+    throw formula_error(max_nesting.refusal("it is defined through more than {} others"));
 
   const auto argument = owner->arguments.find(name);
   const bool is_passed =
@@ -140,10 +145,13 @@ value reading::definition(element written, const page& home, context& at) {
     return known->second;
   const located where{home.net.file, written};
   const std::string_view text = attribute_of(written, "expression");
-  if (!open_definitions_.insert(id).second || open_definitions_.size() > max_formula_depth)
-    where.refuse("it is defined by itself, or through too many others");
-  if (expanded_bytes_ += text.size() + 16; expanded_bytes_ > most_expanded_bytes)
-    where.refuse("written out wherever they are used, the definitions grow too large");
+  if (!open_definitions_.insert(id).second)
+    where.refuse("it is defined by itself");
+  if (max_nesting.is_passed_by(open_definitions_.size()))
+    where.refuse(max_nesting.refusal("it is defined through more than {} others"));
+  if (max_expanded_bytes.is_passed_by(expanded_bytes_ += text.size() + 16))
+    where.refuse(max_expanded_bytes.refusal(
+        "written out wherever they are used, the definitions take more than {} bytes"));
 
   const bool is_definition = tag_of(written) == "definition";
   context inside{.home = &home, .is_measure = at.is_measure, .firing = at.firing};

@@ -2,8 +2,6 @@
 
 #include "model/formats/unfold/limits.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
@@ -15,8 +13,8 @@ void collect_variables(const expression& term, std::vector<binding_set::variable
   if (term.does == operation::variable &&
       std::ranges::count(found, number, &binding_set::variable::number) == 0)
     found.push_back({number, term.colours[0]});
-  if (found.size() > max_variables)
-    throw formula_error(fmt::format("it has more than {} variables", max_variables));
+  if (max_variables.is_passed_by(found.size()))
+    throw formula_error(max_variables.refusal("it has more than {} variables"));
   for (const expression& part : term.operands)
     collect_variables(part, found);
 }
@@ -115,9 +113,7 @@ private:
   void keep() {
     if (++found_.matches_ > most_ / found_.free_choices_)
       throw formula_error(
-          fmt::format("with its bindings the net would unfold to more than {} transitions; use "
-                      "smaller classes or a stricter guard",
-                      max_nodes));
+          max_nodes.refusal("with its bindings the net would unfold to more than {} transitions"));
     for (const variable& each : found_.guarded_)
       found_.rows_.push_back(static_cast<std::uint32_t>(values_.binding[each.number]));
   }
@@ -141,7 +137,7 @@ binding_set::binding_set(evaluator& values, const expression* guard,
   free_.erase(free_.begin(), free_.begin() + static_cast<std::ptrdiff_t>(guarded_.size()));
   std::ranges::sort(free_, {}, &variable::number);
   for (const variable& each : free_)
-    free_choices_ = std::min(free_choices_ * each.colours->size(), max_nodes + 1);
+    free_choices_ = std::min(free_choices_ * each.colours->size(), max_nodes.value() + 1);
   search(*this, values, guard, most).extend(false);
 }
 

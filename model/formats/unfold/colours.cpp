@@ -12,7 +12,9 @@ std::int64_t size_of(const domain& classes) {
   std::int64_t size = 1;
   for (const colour_class* each : classes)
     if (__builtin_mul_overflow(size, each->size(), &size))
-      throw formula_error(fmt::format("{} has too many colours to unfold", describe(classes)));
+      throw formula_error(
+          fmt::format("{} has more than 2^63 colours, which no --max-unfolding allows; use smaller classes",
+                      describe(classes)));
   return size;
 }
 
@@ -68,9 +70,9 @@ colour_class& class_table::add_partition(std::string_view name, const colour_cla
 
 void class_table::count(double more) {
   colours_ += more;
-  if (colours_ > static_cast<double>(max_nodes))
+  if (colours_ > static_cast<double>(max_colours.value()))
     throw formula_error(
-        fmt::format("the classes have more than the {} colours that can be unfolded", max_nodes));
+        max_colours.refusal("the classes have more than the {} colours that can be unfolded"));
 }
 
 } // namespace tokenwarp::formats::unfold

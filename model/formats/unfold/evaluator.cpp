@@ -97,9 +97,8 @@ formula portion::count() const {
 }
 
 void evaluator::count_steps(std::int64_t steps) {
-  if (steps > max_steps - steps_)
-    throw formula_error(
-        fmt::format("unfolding the net takes more than {} steps; use smaller classes", max_steps));
+  if (steps > max_steps.value() - steps_)
+    throw formula_error(max_steps.refusal("unfolding the net takes more than {} steps"));
   steps_ += steps;
 }
 
@@ -331,8 +330,8 @@ void evaluator::append_product(const expression& term, multiset& out) {
   for (const expression& part : term.operands) {
     const multiset factors = tokens(part);
     const std::int64_t size = size_of(part.colours);
-    if (product.size() * factors.size() > static_cast<std::size_t>(max_nodes))
-      throw formula_error(fmt::format("it has more than the {} colours that can be unfolded", max_nodes));
+    if (max_colours.is_passed_by(product.size() * factors.size()))
+      throw formula_error(max_colours.refusal("it has more than the {} colours that can be unfolded"));
     count_steps(steps_per_token * static_cast<std::int64_t>(product.size() * factors.size()));
     multiset longer;
     longer.reserve(product.size() * factors.size());
@@ -366,8 +365,10 @@ void evaluator::append_filtered(const expression& term, multiset& out) {
 
 void evaluator::append_each_colour(const expression& term, multiset& out) {
   const std::int64_t size = size_of(term.colours);
-  if (size > max_nodes || out.size() > static_cast<std::size_t>(max_arcs))
-    throw formula_error("it has too many tokens to unfold");
+  if (max_colours.is_passed_by(size))
+    throw formula_error(max_colours.refusal("it has more than the {} colours that can be unfolded"));
+  if (max_arcs.is_passed_by(out.size()))
+    throw formula_error(max_arcs.refusal("it has more than the {} tokens that can be unfolded"));
   count_steps(steps_per_token * size);
   const maybe_whole part = term.does == operation::members ? required(term.operands[0]) : std::nullopt;
   if (term.does == operation::marking && is_probing_) {

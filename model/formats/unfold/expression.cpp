@@ -60,8 +60,8 @@ void expression::add(expression operand) {
   has_colours = has_colours || operand.has_colours;
   depth = std::max(depth, operand.depth + 1);
   size += operand.size;
-  if (depth > max_term_depth)
-    throw formula_error("it is nested too deeply");
+  if (max_term_depth.is_passed_by(depth))
+    throw formula_error(max_term_depth.refusal("it is nested more than {} deep"));
   operands.push_back(std::move(operand));
 }
 
@@ -184,9 +184,9 @@ expression copier::copy(const expression& named) {
 
 void copier::count(std::int64_t parts) {
   copied_ += parts;
-  if (copied_ > max_copied_terms)
+  if (max_copied_terms.is_passed_by(copied_))
     throw formula_error(
-        fmt::format("with named terms written out, the net's terms have over {} parts", max_copied_terms));
+        max_copied_terms.refusal("with named terms written out, the net's terms have over {} parts"));
 }
 
 } // namespace tokenwarp::formats::unfold

@@ -1,21 +1,24 @@
 #pragma once
 
-#include <cstdint>
+#include "model/base/limit.hpp"
 
-/// What keeps a small coloured net from exhausting time or memory. The manual lists them.
+/// What keeps a small coloured net from exhausting time or memory. docs/limits.md lists them.
 namespace tokenwarp::formats::unfold {
 
-/// Of the colours of all classes, of the unfolded places, and of the unfolded transitions.
-inline constexpr std::int64_t max_nodes = 1'000'000;
-inline constexpr std::int64_t max_arcs = 10'000'000;
+/// Of the unfolded places, and of the unfolded transitions.
+inline constexpr limit max_nodes{unfolding_flag};
+/// Of all classes, and of one multiset.
+inline constexpr limit max_colours{unfolding_flag, 1'000'000};
+inline constexpr limit max_arcs{unfolding_flag, 10'000'000};
 /// Of the names of those, where an arc counts its place's.
-inline constexpr std::size_t max_name_bytes = 500'000'000;
+inline constexpr limit max_name_bytes{unfolding_flag, 500'000'000};
 /// Operations evaluated and tokens listed, over the whole net.
-inline constexpr std::int64_t max_steps = 200'000'000;
-/// Of one transition.
-inline constexpr std::size_t max_variables = 256;
-inline constexpr std::uint32_t max_term_depth = 400;
+inline constexpr limit max_steps{unfolding_flag, 200'000'000};
 /// The parts of terms that are copied from named ones, over the whole net.
-inline constexpr std::int64_t max_copied_terms = 1'000'000;
+inline constexpr limit max_copied_terms{unfolding_flag, 1'000'000};
+
+/// Of one transition. The search for bindings goes a level deeper for each.
+inline constexpr limit max_variables{nesting_flag, 256};
+inline constexpr limit max_term_depth{nesting_flag, 400};
 
 } // namespace tokenwarp::formats::unfold

@@ -10,8 +10,7 @@ namespace tokenwarp::formats::unfold {
 namespace {
 
 [[noreturn]] void refuse_arcs() {
-  throw formula_error(
-      fmt::format("the net would unfold to more than {} arcs; use smaller classes", max_arcs));
+  throw formula_error(max_arcs.refusal("the net would unfold to more than {} arcs"));
 }
 
 bool has_variables(const expression& term) {
@@ -36,10 +35,9 @@ expression unfolder::add_variable(std::string name, const colour_class& colours)
 
 void unfolder::declare_place(const domain& colours) {
   const std::int64_t size = colours.empty() ? 0 : size_of(colours);
-  if (size > max_nodes - place_count_)
-    throw formula_error(fmt::format("with its {} colours the net would unfold to more than {} places; use "
-                                    "smaller classes",
-                                    size, max_nodes));
+  if (size > max_nodes.value() - place_count_)
+    throw formula_error(
+        max_nodes.refusal("with its {1} colours the net would unfold to more than {0} places", size));
   place_count_ += size;
   places_.push_back({colours});
 }
@@ -72,7 +70,7 @@ void unfolder::mark(std::size_t place, const expression& tokens) {
 
 binding_set unfolder::find_bindings(const expression* guard, std::span<const expression* const> others) {
   // One of them is the transition as it was drawn.
-  binding_set found(values_, guard, others, std::max<std::int64_t>(max_nodes - transition_count_, 1));
+  binding_set found(values_, guard, others, std::max<std::int64_t>(max_nodes.value() - transition_count_, 1));
   transition_count_ += found.size() > 1 ? found.size() : 0;
   return found;
 }
@@ -104,22 +102,20 @@ void unfolder::add_transitions(const transition& drawn, const binding_set& bindi
     complete(member);
     // The bindings of a transition have about as many arcs each, so a sample tells of a hopeless case.
     if (const std::int64_t sample = arc_count_ - arcs_before;
-        sample > max_arcs / 100 && sample / (position + 1) * bindings.size() > 2 * max_arcs)
+        sample > max_arcs.value() / 100 && sample / (position + 1) * bindings.size() > 2 * max_arcs.value())
       refuse_arcs();
   }
 }
 
 void unfolder::count_name(std::string_view name) {
   name_bytes_ += name.size();
-  if (name_bytes_ > max_name_bytes)
-    throw formula_error(fmt::format(
-        "the unfolded net would have over {} bytes of names; use smaller classes or shorter names",
-        max_name_bytes));
+  if (max_name_bytes.is_passed_by(name_bytes_))
+    throw formula_error(max_name_bytes.refusal("the unfolded net would have over {} bytes of names"));
 }
 
 void unfolder::count_arcs(std::int64_t more) {
   arc_count_ += more;
-  if (arc_count_ > max_arcs)
+  if (max_arcs.is_passed_by(arc_count_))
     refuse_arcs();
 }
 

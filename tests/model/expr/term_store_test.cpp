@@ -32,6 +32,21 @@ TEST(term_store, equal_terms_are_equal_words_in_any_store) {
   EXPECT_EQ(parts(first, term), (words{1, 2, 3}));
 }
 
+TEST(term_store, a_term_has_the_same_size_wherever_it_travels) {
+  term_store home;
+  const word leaf = home.intern(std::vector<word>{1, ~word{0}});
+  const word pair = home.intern(std::vector<word>{2, leaf, leaf});
+  const word root = home.intern(std::vector<word>{2, leaf, pair});
+  std::vector<word> packed;
+  home.pack({&root, 1}, packed);
+  term_store away;
+  away.unpack(packed);
+  EXPECT_EQ(away.words_of(root), 12U);
+  EXPECT_EQ(home.words_of(pair), 7U);
+  home.keep_only({&root, 1});
+  EXPECT_EQ(home.words_of(root), 12U);
+}
+
 TEST(term_store, packing_carries_just_the_terms_that_are_reached_however_deep) {
   term_store sender;
   const word list = list_of(sender, 100'000);

@@ -141,7 +141,7 @@ TEST(greatspn_expression, a_fault_names_the_element_its_line_and_the_cause) {
   EXPECT_THAT(fault("N"), HasSubstr("no constant or template is named `N`"));
   EXPECT_THAT(fault("#p"), HasSubstr("cannot depend on the marking"));
   EXPECT_THAT(fault("1; place q"), HasSubstr("expected an operator"));
-  EXPECT_THAT(fault(std::string(100'000, '(')), HasSubstr("nested too deeply"));
+  EXPECT_THAT(fault(std::string(100'000, '(')), HasSubstr("nested more than"));
   EXPECT_THAT(fault("1 - 2"), AllOf(HasSubstr("model:3"), HasSubstr("`p`")));
 }
 

@@ -72,6 +72,18 @@ TEST(wire, an_epoch_order_keeps_all_that_a_node_needs) {
   EXPECT_TRUE(fields(round_trip(small_order())) == fields(small_order()));
 }
 
+TEST(wire, a_job_keeps_its_limits_if_they_are_in_range) {
+  const auto after_sending = [](const load_limits& limits) {
+    epoch_order order = small_order();
+    order.spec.options.limits = limits;
+    return round_trip(order).spec.options.limits;
+  };
+  EXPECT_EQ(after_sending({1, 2, 3, 4, 5, 6}), (load_limits{1, 2, 3, 4, 5, 6}));
+  // A field that is 0 is absent.
+  EXPECT_EQ(after_sending({0, 0, 0, 0, 0, 0}), load_limits{});
+  EXPECT_THROW(after_sending({.max_nesting = 1'000'000}), run_error);
+}
+
 TEST(wire, a_record_keeps_how_a_job_has_fared) {
   job_record record{3, {"id", "a.tw", job_state::failed, 4, 0.5, 6, 7}, {{}, 8, 9, {"why", true}}};
   record.result.outcome.counts.migrations = 10;
