@@ -11,9 +11,8 @@ using real_vector = std::vector<double>;
 /// Of the change that one more sweep makes, against the vector.
 constexpr double converged_change = 1e-14;
 constexpr std::uint64_t sweeps_per_cycle = 300;
-/// The same of each probability against itself, down to the least that is cared for.
+/// The same of each probability against itself, down to `least_share`.
 constexpr double polished_change = 1e-11;
-constexpr double least_share = 1e-100;
 
 double dot(const real_vector& a, const real_vector& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);

@@ -27,15 +27,16 @@ std::vector<double> solve_balance(const balance_system& system, convergence need
   if (std::optional<std::vector<double>> exact = eliminate(most_edges_to_order_first, quick_steps))
     return *std::move(exact);
   std::vector<double> shares(system.size(), 1.0 / system.size());
-  if (improve_by_iteration(system, shares, first_sweeps, work) >= needed)
+  if (improve_by_aggregation(system, shares, first_sweeps, work) >= needed)
     return shares;
   if (std::optional<std::vector<double>> exact = eliminate(most_edges_to_order, patient_steps))
     return *std::move(exact);
   for (std::uint64_t sweeps = 2 * first_sweeps; sweeps < most_sweeps; sweeps *= 2)
-    if (improve_by_iteration(system, shares, sweeps, work) >= needed)
+    if (improve_by_aggregation(system, shares, sweeps, work) >= needed)
       return shares;
-  throw unsolved_error(fmt::format("the chain does not converge: the residual is {:.1e} after {} sweeps",
-                                   system.residual(shares), work.sweeps));
+  throw unsolved_error(fmt::format("the chain does not converge: its probabilities have not settled after {} "
+                                   "sweeps, with a residual of {:.1e}",
+                                   work.sweeps, system.residual(shares)));
 }
 
 } // namespace

@@ -44,6 +44,9 @@ struct balance_system {
   std::vector<double> outflow;
 };
 
+/// Iteration does not care for the digits of a probability below this.
+inline constexpr double least_share = 1e-100;
+
 /// Which probabilities have their digits: `bulk` leaves an error on each that swamps the very small.
 enum class convergence : std::uint8_t { none, bulk, each };
 
@@ -56,8 +59,12 @@ std::optional<std::vector<double>> stationary_by_elimination(const balance_syste
                                                              chain_work& work);
 
 /// Improves a guess by Gauss-Seidel sweeps, which BiCGStab accelerates: about so many for the bulk, and as
-/// many again for the rest.
+/// many again for the rest. It cannot tell how probability divides between parts that seldom exchange any.
 convergence improve_by_iteration(const balance_system& system, std::vector<double>& shares,
                                  std::uint64_t sweeps, chain_work& work);
+
+/// The same in turns with the aggregation of Koury, McAllister and Stewart, which settles that too.
+convergence improve_by_aggregation(const balance_system& system, std::vector<double>& shares,
+                                   std::uint64_t sweeps, chain_work& work);
 
 } // namespace tokenwarp::analysis
