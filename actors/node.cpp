@@ -204,10 +204,6 @@ node_reading node::reading() const {
   return latest;
 }
 
-const std::vector<worker_id>& node::owners() const {
-  return parts_->news.owners;
-}
-
 std::optional<run_outcome> node::take_outcome() {
   node_news& news = parts_->news;
   if (news.failure)

@@ -70,9 +70,6 @@ public:
   /// At most a `reading_period` old while GVT rounds go on, and final once there is an outcome.
   [[nodiscard]] node_reading reading() const;
 
-  /// The worker of every unit, after the moves that have been ordered so far.
-  [[nodiscard]] const std::vector<worker_id>& owners() const;
-
   /// This node's share of the outcome, once, when the run is over and its trace and snapshots are taken. If
   /// the run has failed, throws the cause instead.
   std::optional<run_outcome> take_outcome();

@@ -1,5 +1,6 @@
 #include "actors/worker.hpp"
 
+#include "actors/affinity.hpp"
 #include "actors/peer_links.hpp"
 #include "model/base/errors.hpp"
 #include "runtime/partition/placement.hpp"
@@ -7,7 +8,6 @@
 #include <caf/send.hpp>
 
 #include <pthread.h>
-#include <sched.h>
 
 #include <system_error>
 
@@ -22,13 +22,6 @@ constexpr std::size_t units_per_turn = 128;
 
 /// A GVT round between nodes takes tens of microseconds per hop, and workers must have work meanwhile.
 constexpr optimism_limits limits_between_nodes{std::size_t{1} << 9, std::size_t{1} << 21};
-
-std::uint32_t usable_cores() {
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) != 0)
-    return std::thread::hardware_concurrency();
-  return CPU_COUNT(&allowed);
-}
 
 } // namespace
 
@@ -63,7 +56,7 @@ worker::worker(caf::actor_system& system, const node_setup& setup, std::uint32_t
       first_colleague_(static_cast<std::uint32_t>(std::ranges::find(node_of_worker_, setup.node) -
                                                   node_of_worker_.begin())),
       id_(worker_id{first_colleague_ + index}), links_(index == 0 ? setup.links : nullptr),
-      has_own_core_(node_of_worker_.size() <= usable_cores()) {}
+      has_own_core_(node_of_worker_.size() <= affinity_cores()) {}
 
 caf::actor worker::spawn_actor() {
   return home_.spawn<control_actor>(this);

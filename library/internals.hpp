@@ -6,12 +6,12 @@
 #include "driver/job/bounds.hpp"
 #include "driver/job/job_plan.hpp"
 #include "driver/job/start_engine.hpp"
-#include "driver/job/stopwatch.hpp"
 #include "driver/report/statistics_warnings.hpp"
 #include "driver/report/text.hpp"
 #include "model/base/errors.hpp"
 #include "model/formats/decode.hpp"
 #include "model/formats/names.hpp"
+#include "runtime/clock/stopwatch.hpp"
 #include "runtime/measures/listing.hpp"
 
 #include <tokenwarp/tokenwarp.hpp>

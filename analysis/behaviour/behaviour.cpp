@@ -3,11 +3,12 @@
 #include "analysis/behaviour/coverability.hpp"
 #include "analysis/behaviour/witness.hpp"
 #include "analysis/states/marking_source.hpp"
+#include "model/net/blame.hpp"
+#include "runtime/clock/stopwatch.hpp"
 #include "runtime/measures/listing.hpp"
 
 #include <fmt/core.h>
 
-#include <chrono>
 #include <numeric>
 
 namespace tokenwarp::analysis {
@@ -78,9 +79,9 @@ private:
     plan.has_seen_enough = [&](const state_graph& graph) {
       return watch && watch->sees_growth(graph) && graph.states.size() >= states_despite_growth;
     };
-    const auto start = std::chrono::steady_clock::now();
+    const stopwatch exploring;
     const state_graph graph = explore(*source_, plan, job_);
-    found_.explore_seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    found_.explore_seconds = exploring.seconds();
     if (watch)
       unbounded_ = watch->unbounded();
     read_any(graph);

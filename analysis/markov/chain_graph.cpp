@@ -4,10 +4,11 @@
 #include "analysis/markov/timed_source.hpp"
 #include "analysis/states/pumping.hpp"
 #include "model/base/errors.hpp"
+#include "model/net/blame.hpp"
+#include "runtime/measures/function_evaluator.hpp"
 
 #include <fmt/core.h>
 
-#include <numeric>
 #include <set>
 
 namespace tokenwarp::analysis {
@@ -114,23 +115,15 @@ const move_list& chain_graph::moves_from(state_id id) {
 std::vector<double> chain_graph::values_of(const marking_function& function, const measure& owner,
                                            ticks clock, const std::function<bool(state_id)>& wanted) const {
   const net& model = code_.model();
-  std::vector<word> counts(function.places.size());
-  std::vector<std::uint32_t> count_at(counts.size());
-  std::iota(count_at.begin(), count_at.end(), 0);
-  const arena frame(model.frame_words);
-  term_store terms = model.terms;
-  environment env{
-      frame.data(), function.constants.data(), counts.data(), count_at.data(), clock, model.scale, nullptr,
-      &terms};
+  function_evaluator functions(model);
   std::vector<double> values(graph_.states.size());
   try {
     for (state_id id = 0; id < values.size(); ++id) {
       if (!wanted(id))
         continue;
-      std::ranges::transform(function.places, counts.begin(), [&](place_id where) {
-        return expr::from_int(graph_.states.packing().fields()[index_of(where)].in(graph_.states[id]));
+      values[id] = functions.value_of(function, clock, [&](place_id where) {
+        return graph_.states.packing().fields()[index_of(where)].in(graph_.states[id]);
       });
-      values[id] = expr::as_real(*evaluate(*function.value, env));
     }
   } catch (const evaluation_error& error) {
     throw run_error(

@@ -1,10 +1,10 @@
 #include "analysis/markov/markov_chain.hpp"
 
+#include "analysis/common/measure_value.hpp"
 #include "analysis/markov/chain_graph.hpp"
 #include "analysis/markov/long_run.hpp"
 #include "analysis/markov/tangible_chain.hpp"
 #include "analysis/markov/uniformisation.hpp"
-#include "runtime/measures/formula.hpp"
 
 #include <fmt/core.h>
 
@@ -44,7 +44,8 @@ public:
     found.throughputs = rates_.of_transition;
     found.measures.reserve(model_.measures.size());
     for (const measure& wanted : model_.measures)
-      found.measures.push_back(value_of(wanted));
+      found.measures.push_back(
+          measure_value(wanted, [&](const measure_step& step) { return operand(step, wanted); }));
     found.chain = solution::chain_facts{vanishing, closed_classes, work_.residual, work_.sweeps};
     return found;
   }
@@ -123,17 +124,6 @@ private:
     if (!totals_)
       totals_ = count_firings(time_spent_, 1);
     return *totals_;
-  }
-
-  finding<double> value_of(const measure& wanted) {
-    finding<double> found{std::nullopt, "its arithmetic has no finite result"};
-    found.value = evaluate_measure(wanted, [&](const measure_step& step) {
-      const finding<double> part = operand(step, wanted);
-      if (!part.value)
-        found.reason = part.reason;
-      return part.value;
-    });
-    return found;
   }
 
   finding<double> operand(const measure_step& step, const measure& owner) {

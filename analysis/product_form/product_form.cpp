@@ -1,16 +1,15 @@
 #include "analysis/product_form/product_form.hpp"
 
+#include "analysis/common/measure_value.hpp"
 #include "analysis/product_form/queue_laws.hpp"
 #include "analysis/product_form/traffic.hpp"
-#include "runtime/measures/formula.hpp"
+#include "runtime/measures/function_evaluator.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <deque>
-#include <numeric>
 
 namespace tokenwarp::analysis {
 namespace {
@@ -46,7 +45,8 @@ public:
     for (std::uint32_t p = 0; p < network_.places.size(); ++p)
       found_.place_means.push_back(mean_of_place(p));
     for (const measure& wanted : model_.measures)
-      found_.measures.push_back(value_of(wanted));
+      found_.measures.push_back(
+          measure_value(wanted, [&](const measure_step& step) { return operand_of(step); }));
     if (has_growing_place_ || std::ranges::any_of(traffic_.parts, &network_part::is_open))
       found_.states.reason = "there are infinitely many";
     else if (!states_.fits_ulong_p())
@@ -98,8 +98,8 @@ private:
     for (const queueing_network::route& way : network_.sources)
       found_.throughputs[way.transition] = way.share;
     for (std::uint32_t node = 0; node < network_.nodes.size(); ++node) {
-      if (const std::uint32_t usher = network_.nodes[node].usher; usher != queueing_network::none)
-        found_.throughputs[usher] = traffic_.flows[node];
+      if (const std::uint32_t start = network_.nodes[node].start; start != queueing_network::none)
+        found_.throughputs[start] = traffic_.flows[node];
       for (const queueing_network::route& way : network_.nodes[node].routes)
         if (way.transition != queueing_network::none)
           found_.throughputs[way.transition] = traffic_.flows[node] * way.share;
@@ -140,8 +140,8 @@ private:
     auto mean = static_cast<double>(law.constant);
     if (law.per_token != 0)
       mean += mean_up_to(law.node, unlimited);
-    if (law.per_seated != 0)
-      mean += static_cast<double>(law.per_seated) * mean_up_to(law.node, network_.nodes[law.node].seats);
+    if (law.per_busy != 0)
+      mean += static_cast<double>(law.per_busy) * mean_up_to(law.node, network_.nodes[law.node].most_busy);
     return std::max(mean, 0.0);
   }
 
@@ -156,20 +156,13 @@ private:
       node = std::min(node, law.node);
     }
     const queue_law law = node == queueing_network::none ? queue_law{1} : law_of(node);
-    std::vector<word> counts(function.places.size());
-    std::vector<std::uint32_t> count_at(counts.size());
-    std::iota(count_at.begin(), count_at.end(), 0U);
-    std::vector<word> frame(model_.frame_words);
-    term_store terms = model_.terms;
-    environment env{
-        frame.data(), function.constants.data(), counts.data(), count_at.data(), 0, model_.scale, nullptr,
-        &terms};
+    function_evaluator functions(model_);
     double mean = 0;
     double last_term = 0;
     for (std::int64_t n = 0; n < std::ssize(law); ++n) {
-      std::ranges::transform(function.places, counts.begin(), [&](place_id p) { return count_of(p, n); });
+      const auto counts = [&](place_id p) { return count_of(p, n); };
       try {
-        mean += last_term = law[n] == 0 ? 0 : law[n] * std::bit_cast<double>(*evaluate(*function.value, env));
+        mean += last_term = law[n] == 0 ? 0 : law[n] * functions.value_of(function, 0, counts);
       } catch (const evaluation_error& error) {
         return {{}, fmt::format("{}: {}", model_.where(error.location), error.what())};
       }
@@ -180,10 +173,10 @@ private:
     return {mean};
   }
 
-  [[nodiscard]] word count_of(place_id p, std::int64_t tokens) const {
+  [[nodiscard]] std::int64_t count_of(place_id p, std::int64_t tokens) const {
     const queueing_network::place_law& law = network_.places[index_of(p)];
-    const std::int64_t seated = law.per_seated == 0 ? 0 : std::min(tokens, network_.nodes[law.node].seats);
-    return static_cast<word>(law.constant + law.per_token * tokens + law.per_seated * seated);
+    const std::int64_t busy = law.per_busy == 0 ? 0 : std::min(tokens, network_.nodes[law.node].most_busy);
+    return law.constant + law.per_token * tokens + law.per_busy * busy;
   }
 
   finding<double> operand_of(const measure_step& step) {
@@ -199,17 +192,6 @@ private:
     default:
       return {{}, "product form gives only means, probabilities and throughputs of the steady state"};
     }
-  }
-
-  finding<double> value_of(const measure& wanted) {
-    std::string reason = "its arithmetic has no finite result";
-    const std::optional<double> value = evaluate_measure(wanted, [&](const measure_step& step) {
-      finding<double> operand = operand_of(step);
-      if (!operand.value)
-        reason = std::move(operand.reason);
-      return operand.value;
-    });
-    return {value, std::move(reason)};
   }
 
   /// Stations that are alike share their means.

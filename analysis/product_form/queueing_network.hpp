@@ -34,9 +34,9 @@ struct queueing_network {
     double rate = 0;
     std::int64_t servers = 1;
     /// So many of its tokens have left the waiting line.
-    std::int64_t seats = 0;
-    /// The immediate transition that seats them, if there is one.
-    std::uint32_t usher = none;
+    std::int64_t most_busy = 0;
+    /// The immediate transition that starts their service, if there is one.
+    std::uint32_t start = none;
     std::vector<route> routes{};
 
     [[nodiscard]] bool is_station() const { return rate > 0; }
@@ -47,7 +47,7 @@ struct queueing_network {
     std::uint32_t node = none;
     std::int64_t constant = 0;
     std::int64_t per_token = 0;
-    std::int64_t per_seated = 0;
+    std::int64_t per_busy = 0;
     /// Nothing takes from it, so it grows for as long as anything puts there.
     bool collects = false;
   };

@@ -103,14 +103,14 @@ private:
       roles_[p] = role::pool;
       made_.places[p].constant = net_.initial_tokens(p);
     } else if (takers.size() == 1 && roles_[p] == role::line) {
-      find_seats(p, takers.front());
+      find_start(p, takers.front());
     }
   }
 
-  void find_seats(std::uint32_t idle, std::uint32_t usher) {
-    const std::span<const flow> flows = net_.of_transition(usher);
+  void find_start(std::uint32_t idle, std::uint32_t start) {
+    const std::span<const flow> flows = net_.of_transition(start);
     const auto busy = std::ranges::find(flows, 1, &flow::change);
-    if (timing_of(usher) != timing_kind::immediate || moves_[usher].idle != no_index || flows.size() != 3 ||
+    if (timing_of(start) != timing_kind::immediate || moves_[start].idle != no_index || flows.size() != 3 ||
         std::ranges::count(flows, -1, &flow::change) != 2 || busy == flows.end())
       return;
     const std::vector<std::uint32_t> servers = users_of(busy->place, &flow::takes);
@@ -120,7 +120,7 @@ private:
       return;
     roles_[idle] = role::idle;
     roles_[busy->place] = role::busy;
-    moves_[usher].idle = idle;
+    moves_[start].idle = idle;
   }
 
   void find_move(std::uint32_t t) {
@@ -156,7 +156,7 @@ private:
     const std::uint32_t first = takers.front();
     if (takers.size() == 1 && moves_[first].idle != no_index) {
       made_.places[p] = {node, 0, 1, -1};
-      read_seats(node, first);
+      read_start(node, first);
     } else if (takers.size() == 1 && timing_of(first) == timing_kind::hold) {
       made_.places[p] = {node, 0, 1, -1};
       read_hold(node, first);
@@ -170,13 +170,13 @@ private:
   }
 
   /// The shares of a race do not depend on the queue only if all run on equally many servers.
-  void read_race(std::uint32_t node, const std::vector<std::uint32_t>& rivals, std::int64_t seats) {
+  void read_race(std::uint32_t node, const std::vector<std::uint32_t>& rivals, std::int64_t most_busy) {
     queueing_network::node& station = made_.nodes[node];
-    station.servers = std::min(moves_[rivals.front()].servers, seats);
+    station.servers = std::min(moves_[rivals.front()].servers, most_busy);
     for (const std::uint32_t t : rivals) {
       if (timing_of(t) != timing_kind::after)
         refuse(t, " does not serve its token with an `after`");
-      if (std::min(moves_[t].servers, seats) != station.servers)
+      if (std::min(moves_[t].servers, most_busy) != station.servers)
         refuse(t, " has another number of servers than its rivals, so its share depends on the queue");
       station.rate += rate_of(t);
     }
@@ -184,23 +184,23 @@ private:
       station.routes.push_back(route_of(t, rate_of(t) / station.rate));
   }
 
-  void read_seats(std::uint32_t node, std::uint32_t usher) {
-    const std::uint32_t busy = moves_[usher].to;
-    const std::int64_t seats = net_.initial_tokens(moves_[usher].idle) + net_.initial_tokens(busy);
-    if (seats == 0 || weight_of(usher) == 0)
-      refuse(usher, " never fires");
-    read_race(node, users_of(busy, &flow::takes), seats);
+  void read_start(std::uint32_t node, std::uint32_t start) {
+    const std::uint32_t busy = moves_[start].to;
+    const std::int64_t most_busy = net_.initial_tokens(moves_[start].idle) + net_.initial_tokens(busy);
+    if (most_busy == 0 || weight_of(start) == 0)
+      refuse(start, " never fires");
+    read_race(node, users_of(busy, &flow::takes), most_busy);
     made_.nodes[node].initial_tokens += net_.initial_tokens(busy);
-    made_.nodes[node].seats = seats;
-    made_.nodes[node].usher = usher;
+    made_.nodes[node].most_busy = most_busy;
+    made_.nodes[node].start = start;
     made_.places[busy] = {node, 0, 0, 1};
-    made_.places[moves_[usher].idle] = {node, seats, 0, -1};
+    made_.places[moves_[start].idle] = {node, most_busy, 0, -1};
   }
 
   void read_hold(std::uint32_t node, std::uint32_t t) {
     queueing_network::node& station = made_.nodes[node];
     station.rate = rate_of(t);
-    station.seats = station.servers = moves_[t].servers;
+    station.most_busy = station.servers = moves_[t].servers;
     station.routes = {route_of(t, 1)};
     for (const flow& each : net_.of_transition(t))
       if (roles_[each.place] == role::pool)

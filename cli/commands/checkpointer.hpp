@@ -1,9 +1,9 @@
 #pragma once
 
 #include "cli/reports/trace_file.hpp"
-#include "driver/job/stopwatch.hpp"
 #include "runtime/checkpoint/checkpoint_folder.hpp"
 #include "runtime/checkpoint/checkpoint_pace.hpp"
+#include "runtime/clock/stopwatch.hpp"
 #include "runtime/engines/engine.hpp"
 
 namespace tokenwarp::cli {

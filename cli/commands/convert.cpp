@@ -44,7 +44,7 @@ net_format target_of(const convert_request& request) {
 }
 
 void write_plain(output& out, const net& model, net_format format, bool is_untimed) {
-  plain_net plain{model, is_untimed};
+  pt_net plain{model, is_untimed};
   find_positions(plain);
   (format == net_format::pnml ? write_pnml : write_greatspn)(out, plain);
   if (!model.place_groups.empty() || !model.transition_groups.empty())

@@ -6,7 +6,7 @@
 #include "cli/reports/cluster_report.hpp"
 #include "cli/settings/daemon_settings.hpp"
 #include "cli/system/interrupts.hpp"
-#include "driver/job/stopwatch.hpp"
+#include "runtime/clock/stopwatch.hpp"
 #include "runtime/partition/units.hpp"
 
 #include <fmt/core.h>

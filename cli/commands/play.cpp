@@ -6,9 +6,10 @@
 #include "cli/settings/values.hpp"
 #include "cli/system/output.hpp"
 #include "driver/job/cores.hpp"
-#include "driver/job/stopwatch.hpp"
 #include "driver/report/text.hpp"
 #include "model/formats/decode.hpp"
+#include "model/net/blame.hpp"
+#include "runtime/clock/stopwatch.hpp"
 #include "runtime/play/token_game.hpp"
 
 #include <fmt/core.h>

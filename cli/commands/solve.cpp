@@ -6,6 +6,7 @@
 #include "cli/reports/analysis_report.hpp"
 #include "cli/settings/choices.hpp"
 #include "cli/settings/values.hpp"
+#include "driver/report/shell_word.hpp"
 #include "runtime/measures/formula.hpp"
 
 #include <fmt/core.h>
@@ -28,19 +29,6 @@ struct solve_request {
   std::optional<double> until;
   solve_method method = solve_method::any;
 };
-
-std::string as_shell_word(std::string_view text) {
-  const auto is_harmless = [](unsigned char c) {
-    return std::isalnum(c) != 0 ||
-           std::string_view("_-+=./,:@%").find(static_cast<char>(c)) != std::string_view::npos;
-  };
-  if (!text.empty() && std::ranges::all_of(text, is_harmless))
-    return std::string(text);
-  std::string quoted = "'";
-  for (const char c : text)
-    quoted += c == '\'' ? std::string_view("'\\''") : std::string_view(&c, 1);
-  return quoted + "'";
-}
 
 /// The message, and the command that estimates the same values.
 std::string with_run_advice(std::string_view obstacle, const solve_request& request, const net& model) {

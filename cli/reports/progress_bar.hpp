@@ -1,7 +1,7 @@
 #pragma once
 
-#include "driver/job/stopwatch.hpp"
 #include "model/base/time.hpp"
+#include "runtime/clock/stopwatch.hpp"
 
 #include <string_view>
 

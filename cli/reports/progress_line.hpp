@@ -1,6 +1,6 @@
 #pragma once
 
-#include "driver/job/stopwatch.hpp"
+#include "runtime/clock/stopwatch.hpp"
 
 #include <cstdint>
 #include <string_view>

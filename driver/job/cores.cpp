@@ -1,12 +1,11 @@
 #include "driver/job/cores.hpp"
 
-#include <sched.h>
+#include "actors/affinity.hpp"
 
 #include <algorithm>
 #include <fstream>
 #include <limits>
 #include <string>
-#include <thread>
 
 namespace tokenwarp {
 namespace {
@@ -36,13 +35,6 @@ std::uint32_t tightest_quota(fs::path folder, const fs::path& group) {
     cores = std::min(cores, quota_of(folder));
   }
   return cores;
-}
-
-std::uint32_t affinity_cores() {
-  cpu_set_t allowed;
-  if (::sched_getaffinity(0, sizeof allowed, &allowed) == 0)
-    return static_cast<std::uint32_t>(CPU_COUNT(&allowed));
-  return std::max(1U, std::thread::hardware_concurrency());
 }
 
 } // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/clock/stopwatch.hpp"
 #include "runtime/engines/engine.hpp"
 #include "runtime/engines/reading.hpp"
 
@@ -13,15 +14,15 @@ public:
   void show_if_due(std::uint64_t firings, double time) {
     if (!observers_.readings)
       return;
-    const auto now = std::chrono::steady_clock::now();
-    if (now < next_)
+    const double seconds = running_.seconds();
+    if (seconds < due_seconds_)
       return;
-    next_ = now + reading_period;
+    due_seconds_ = seconds + std::chrono::duration<double>{reading_period}.count();
     const worker_reading only{.processed = firings,
                               .committed = firings,
                               .units = units_,
                               .gvt = time,
-                              .simulating_seconds = std::chrono::duration<double>(now - started_).count()};
+                              .simulating_seconds = seconds};
     observers_.readings(0, {series_, {only}});
   }
 
@@ -29,8 +30,8 @@ private:
   const run_observers& observers_;
   std::uint32_t units_;
   std::uint64_t series_ = fresh_series();
-  std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
-  std::chrono::steady_clock::time_point next_;
+  stopwatch running_;
+  double due_seconds_ = 0;
 };
 
 } // namespace tokenwarp

@@ -1,12 +1,11 @@
 #include "runtime/engines/sequential.hpp"
 
 #include "model/base/errors.hpp"
+#include "runtime/clock/stopwatch.hpp"
 #include "runtime/engines/reading_feed.hpp"
 #include "runtime/kernel/kernel_inline.hpp"
 #include "runtime/kernel/token_census.hpp"
 #include "runtime/statistics/sampler.hpp"
-
-#include <chrono>
 
 namespace tokenwarp {
 namespace {
@@ -30,7 +29,7 @@ public:
   }
 
   run_outcome run() {
-    const auto start = std::chrono::steady_clock::now();
+    const stopwatch simulating;
     reading_feed readings{observers_, code_.units->active_count};
     let_out({});
     for (ticks point = samples_.next_point(); point != never; point = samples_.next_point()) {
@@ -38,8 +37,7 @@ public:
       sample(point);
     }
     reach(samples_.horizon(), readings);
-    outcome_.simulate_seconds =
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    outcome_.simulate_seconds = simulating.seconds();
     report_all(samples_.horizon());
     samples_.finish(outcome_.totals);
     return std::move(outcome_);

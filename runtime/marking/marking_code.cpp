@@ -51,25 +51,7 @@ bool picks_by_arrival(const transition_code& code, const pattern_code& pick) {
          (has_free_timers && (!source.delay.arcs.empty() || !code.late_uses.empty()));
 }
 
-std::string blame_part(const net& model, source_location location, const std::string& part,
-                       std::string_view what) {
-  // A place in an imported file may name its element already.
-  const std::string where = model.where(location);
-  return where.ends_with(part) ? fmt::format("{} {}", where, what)
-                               : fmt::format("{}: {} {}", where, part, what);
-}
-
 } // namespace
-
-std::string blame(const net& model, transition_id culprit, std::string_view what) {
-  return blame_part(model, model[culprit].location,
-                    fmt::format("transition `{}`", model.name_of(model[culprit].name)), what);
-}
-
-std::string blame(const net& model, place_id culprit, std::string_view what) {
-  return blame_part(model, model[culprit].location,
-                    fmt::format("place `{}`", model.name_of(model[culprit].name)), what);
-}
 
 marking_code::marking_code(const net& model, marking_view view)
     : model_(&model), view_(view), one_unit_(as_one_unit(model)),

@@ -59,10 +59,6 @@ struct transition_layout {
   std::vector<std::uint32_t> observations;
 };
 
-/// "shop.tw:4:1: transition `serve` ", and then `what`.
-std::string blame(const net& model, transition_id culprit, std::string_view what);
-std::string blame(const net& model, place_id culprit, std::string_view what);
-
 /// A net compiled as one unit, so that the kernel's tests can look at any marking. Threads share it.
 class marking_code {
 public:

@@ -1,6 +1,7 @@
 #include "runtime/marking/marking_probe.hpp"
 
 #include "model/base/errors.hpp"
+#include "model/net/blame.hpp"
 #include "runtime/kernel/code/unit_shape.hpp"
 
 #include <fmt/core.h>

@@ -2,13 +2,12 @@
 
 #include "model/base/errors.hpp"
 #include "runtime/measures/formula.hpp"
+#include "runtime/measures/function_evaluator.hpp"
 #include "runtime/measures/listing.hpp"
-#include "runtime/memory/arena.hpp"
 
 #include <fmt/format.h>
 
 #include <array>
-#include <bit>
 #include <cmath>
 
 namespace tokenwarp {
@@ -100,22 +99,11 @@ private:
   }
 
   double at_end(const marking_function& function, const measure& wanted) {
-    std::vector<word> counts;
-    std::vector<std::uint32_t> count_at;
-    for (const place_id where : function.places) {
-      count_at.push_back(static_cast<std::uint32_t>(counts.size()));
-      counts.push_back(static_cast<word>(basics_->places[index_of(where)].final_count));
-    }
-    if (!terms_) {
-      terms_ = model_->terms;
-      frame_.emplace(model_->frame_words);
-    }
-    environment env{frame_->data(), function.constants.data(),
-                    counts.data(),  count_at.data(),
-                    horizon_,       model_->scale,
-                    nullptr,        &*terms_};
+    if (!functions_)
+      functions_.emplace(*model_);
     try {
-      return std::bit_cast<double>(*evaluate(*function.value, env));
+      return functions_->value_of(
+          function, horizon_, [&](place_id where) { return basics_->places[index_of(where)].final_count; });
     } catch (const evaluation_error& error) {
       throw run_error(fmt::format("{}: {}\n  in measure `{}` at time {}", model_->where(error.location),
                                   error.what(), wanted.name, model_->scale.to_time(horizon_)));
@@ -129,8 +117,7 @@ private:
   ticks horizon_;
   std::vector<tally::monitor_total> monitors_;
   // Made when first needed.
-  std::optional<arena> frame_;
-  std::optional<term_store> terms_;
+  std::optional<function_evaluator> functions_;
 };
 
 } // namespace

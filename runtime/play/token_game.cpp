@@ -1,11 +1,11 @@
 #include "runtime/play/token_game.hpp"
 
 #include "model/base/errors.hpp"
+#include "runtime/clock/stopwatch.hpp"
 #include "runtime/partition/place_uses.hpp"
 
 #include <algorithm>
 #include <atomic>
-#include <chrono>
 
 namespace tokenwarp {
 namespace {
@@ -15,11 +15,11 @@ constexpr double least_shared_seconds = 10e-6;
 
 /// A worker that has run out of players stays awake this long for the others. Asleep, it would be late for
 /// the next move.
-constexpr std::chrono::microseconds longest_vigil{200};
+constexpr double longest_spin_seconds = 200e-6;
 
 void await_count(const std::atomic<std::size_t>& count, std::size_t wanted) {
-  const auto end = std::chrono::steady_clock::now() + longest_vigil;
-  while (count < wanted && std::chrono::steady_clock::now() < end)
+  const stopwatch spinning;
+  while (count < wanted && spinning.seconds() < longest_spin_seconds)
     continue;
 }
 
@@ -90,13 +90,12 @@ void token_game::refresh() {
   std::atomic<std::size_t> finished = 0;
   const team::task work = [&](std::uint32_t worker) {
     rules_[worker]->load(now_.tokens);
-    const auto start = std::chrono::steady_clock::now();
+    const stopwatch listing;
     double done = 0;
     for (std::size_t at = next++; at < awake_.size(); at = next++, ++done, ++finished)
       list_firings(*rules_[worker], awake_[at]);
     if (worker == 0 && done > 0)
-      seconds_per_player_ =
-          std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() / done;
+      seconds_per_player_ = listing.seconds() / done;
     await_count(finished, awake_.size());
   };
   if (awake_.size() > 1 && seconds_per_player_ * static_cast<double>(awake_.size()) > least_shared_seconds)

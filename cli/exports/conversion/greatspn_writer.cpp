@@ -12,7 +12,7 @@ constexpr double pixels_per_greatspn_unit = 15;
 
 class greatspn_writer {
 public:
-  greatspn_writer(output& out, plain_net& source)
+  greatspn_writer(output& out, pt_net& source)
       : out_(out), source_(source), model_(source.model), text_(source.model) {}
 
   void write() {
@@ -25,9 +25,8 @@ public:
            << (tokens == 0 ? "" : attribute("marking", std::to_string(tokens)))
            << corner(source_.places[i], 2) << "/>\n";
     }
-    for_each_plain_transition(source_, "GreatSPN's format", [&](std::size_t i, const plain_transition& each) {
-      write_transition(i, each);
-    });
+    for_each_pt_transition(source_, "GreatSPN's format",
+                           [&](std::size_t i, const pt_transition& each) { write_transition(i, each); });
     out_ << "    </nodes>\n    <edges>\n" << edges_ << "    </edges>\n  </gspn>\n";
     write_measures();
     out_ << "</project>\n";
@@ -46,7 +45,7 @@ private:
     return fmt::format(R"( x="{:.3f}" y="{:.3f}")", at.x, at.y);
   }
 
-  void write_transition(std::size_t i, const plain_transition& each) {
+  void write_transition(std::size_t i, const pt_transition& each) {
     const std::string& name = text_.transition_name(i);
     std::vector<std::string> guards;
     guards.reserve(each.guards.size());
@@ -62,7 +61,7 @@ private:
          << corner(source_.transitions[i], each.delay ? 0.9 : 0.3) << "/>\n";
   }
 
-  [[nodiscard]] std::string timing_of(const plain_transition& each) const {
+  [[nodiscard]] std::string timing_of(const pt_transition& each) const {
     if (!each.delay)
       return attribute("type", "IMM") + attribute("priority", std::to_string(each.priority)) +
              attribute("weight", text_.real(*each.weight));
@@ -83,7 +82,7 @@ private:
   }
 
   /// A drain is an arc that takes all there is, and a capacity is a guard of those that fill the place.
-  void add_edges(const std::string& name, place_id id, const plain_transition::use& use,
+  void add_edges(const std::string& name, place_id id, const pt_transition::use& use,
                  std::vector<std::string>& guards) {
     using enum expr::opcode;
     const std::string& place_name = text_.place_name(index_of(id));
@@ -132,7 +131,7 @@ private:
   }
 
   output& out_;
-  plain_net& source_;
+  pt_net& source_;
   const net& model_;
   greatspn_text text_;
   std::string edges_;
@@ -140,7 +139,7 @@ private:
 
 } // namespace
 
-void write_greatspn(output& out, plain_net& source) {
+void write_greatspn(output& out, pt_net& source) {
   greatspn_writer(out, source).write();
 }
 

@@ -72,7 +72,7 @@ bool has_default_timing(const net& model, const transition& each) {
 
 class pnml_writer {
 public:
-  pnml_writer(output& out, plain_net& source)
+  pnml_writer(output& out, pt_net& source)
       : out_(out), source_(source), model_(source.model),
         is_timed_(!source.is_untimed && !std::ranges::all_of(model_.transitions, [&](const transition& each) {
           return has_default_timing(model_, each);
@@ -89,8 +89,8 @@ public:
     out_ << "    <page id=\"page\">\n";
     for (std::size_t i = 0; i < model_.places.size(); ++i)
       write_place(i);
-    for_each_plain_transition(
-        source_, "PNML", [&](std::size_t i, const plain_transition& each) { write_transition(i, each); });
+    for_each_pt_transition(source_, "PNML",
+                           [&](std::size_t i, const pt_transition& each) { write_transition(i, each); });
     out_ << "    </page>\n  </net>\n</pnml>\n";
     add_notes();
   }
@@ -129,7 +129,7 @@ private:
     out_ << "      </place>\n";
   }
 
-  void write_transition(std::size_t i, const plain_transition& each) {
+  void write_transition(std::size_t i, const pt_transition& each) {
     if (!each.guards.empty())
       throw misfit("a guard");
     open_node("transition", i, model_.transitions[i].name, source_.transitions[i]);
@@ -153,7 +153,7 @@ private:
     }
   }
 
-  void write_timing(const plain_transition& each) {
+  void write_timing(const pt_transition& each) {
     const prom_delay delay = each.delay ? as_prom_delay(*each.delay) : prom_delay{"IMMEDIATE"};
     constexpr std::string_view indent = "\n          ";
     out_ << R"(        <toolspecific tool="StochasticPetriNet" version="0.2">)" << indent
@@ -199,7 +199,7 @@ private:
   }
 
   output& out_;
-  plain_net& source_;
+  pt_net& source_;
   const net& model_;
   bool is_timed_;
   std::size_t arcs_ = 0;
@@ -210,7 +210,7 @@ private:
 
 } // namespace
 
-void write_pnml(output& out, plain_net& source) {
+void write_pnml(output& out, pt_net& source) {
   pnml_writer(out, source).write();
 }
 

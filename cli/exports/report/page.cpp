@@ -1,6 +1,7 @@
 #include "cli/exports/report/page.hpp"
 
 #include "cli/exports/markup.hpp"
+#include "driver/report/shell_word.hpp"
 #include "driver/report/text.hpp"
 #include "report_assets.hpp"
 
@@ -21,17 +22,6 @@ constexpr std::string_view page_head = R"page(<!DOCTYPE html>
 <meta http-equiv="Content-Security-Policy"
       content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 )page";
-
-std::string as_shell_word(std::string_view argument) {
-  constexpr std::string_view harmless =
-      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/";
-  if (!argument.empty() && argument.find_first_not_of(harmless) == std::string_view::npos)
-    return std::string(argument);
-  std::string quoted = "'";
-  for (const char letter : argument)
-    quoted.append(letter == '\'' ? R"('\'')" : std::string(1, letter));
-  return quoted + "'";
-}
 
 std::string own_command_line() {
   std::ifstream arguments("/proc/self/cmdline");

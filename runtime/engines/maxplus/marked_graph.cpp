@@ -1,5 +1,6 @@
 #include "runtime/engines/maxplus/marked_graph.hpp"
 
+#include "model/net/blame.hpp"
 #include "runtime/engines/maxplus/maxplus.hpp"
 
 #include <fmt/core.h>
@@ -11,12 +12,6 @@ namespace tokenwarp::maxplus {
 namespace {
 
 using obstacle = std::optional<std::string>;
-
-template <class Node>
-std::string blame(const net& model, const Node& node, std::string_view cause) {
-  return fmt::format("{}: {} `{}` {}", model.where(node.location),
-                     std::is_same_v<Node, place> ? "place" : "transition", model.name_of(node.name), cause);
-}
 
 bool has_fixed_delay(const rule& source) {
   return source.timing == timing_kind::immediate ||

@@ -1,6 +1,7 @@
 #include "runtime/engines/maxplus/maxplus.hpp"
 
 #include "model/base/errors.hpp"
+#include "runtime/clock/stopwatch.hpp"
 #include "runtime/engines/maxplus/accounts.hpp"
 #include "runtime/engines/maxplus/recurrences.hpp"
 #include "runtime/engines/reading_feed.hpp"
@@ -12,7 +13,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <chrono>
 #include <memory>
 
 namespace tokenwarp::maxplus {
@@ -59,7 +59,7 @@ public:
   }
 
   run_outcome run() {
-    const auto start = std::chrono::steady_clock::now();
+    const stopwatch simulating;
     sampler samples{model_, settings_, nullptr};
     for (ticks point = samples.next_point(); point != never; point = samples.next_point()) {
       if (!run_until(point))
@@ -71,8 +71,7 @@ public:
     if (!run_until(samples.horizon()))
       return hand_over(settings_);
     run_outcome outcome;
-    outcome.simulate_seconds =
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    outcome.simulate_seconds = simulating.seconds();
     outcome.totals = totals_at(samples.horizon());
     samples.finish(outcome.totals);
     outcome.counts.processed = processed();

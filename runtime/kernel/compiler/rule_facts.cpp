@@ -10,7 +10,6 @@ rule_facts::rule_facts(const rule& source) : counts(source.slot_count, count_use
       counts[slot] = std::max(counts[slot], use);
   };
   for (const arc& clause : source.arcs) {
-    has_picks |= is_pick(clause);
     owns_tokens |= is_pick(clause) && clause.kind == arc_kind::take && source.timing == timing_kind::after;
     // A capacity makes the counts of a `put` or `drain` matter sooner; `footprint` knows the places.
     const bool enables = clause.kind != arc_kind::put && clause.kind != arc_kind::drain;

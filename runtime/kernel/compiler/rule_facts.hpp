@@ -21,7 +21,6 @@ struct rule_facts {
 
   /// A pattern or a count can raise an error. Then nothing that comes after the arcs may be tested early.
   bool arcs_can_fail = false;
-  bool has_picks = false;
   /// An `after` that takes coloured tokens one by one.
   bool owns_tokens = false;
   /// By part of the guard: it is a range that can be tested with the arcs.

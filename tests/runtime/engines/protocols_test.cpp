@@ -1,5 +1,4 @@
 #include "runtime/engines/choice/probe.hpp"
-#include "runtime/engines/conservative/channels.hpp"
 #include "runtime/engines/timewarp/throttle.hpp"
 #include "runtime/partition/placement.hpp"
 #include "runtime/statistics/conclude.hpp"
@@ -208,24 +207,6 @@ TEST(conservative, keeps_a_source_within_reach_of_a_worker_that_lags) {
   EXPECT_GT(source->counts().processed, 1000U);
   EXPECT_LT(source->counts().processed, 200'000U);
   EXPECT_TRUE(source->wants_gvt());
-}
-
-TEST(channels, tell_the_least_delay_and_which_senders_cannot_be_foreseen) {
-  const test_job job{R"(
-    place a = 1; place b; place c; place d
-    transition fixed { take a; after uniform(2, 3); put b }
-    transition drawn { take b; after exponential(rate = 1); put c }
-    transition racing { take c; after exponential(rate = 1); put d }
-    transition rival { take c; after 4; put d }
-    transition instant { take d; put a }
-  )",
-                     1};
-  const std::vector owners{worker_id{0}, worker_id{1}, worker_id{2}, worker_id{3}};
-  const std::vector<channel> wanted{{owners[0], owners[1], 1, 0, job.model.scale.to_ticks(2)},
-                                    {owners[1], owners[2], 1, 0, 0},
-                                    {owners[2], owners[3], 2, 1, 0},
-                                    {owners[3], owners[0], 1, 1, 0}};
-  EXPECT_EQ(channels_of(*compile_units(job.model, job.units, short_cuts::tuned), owners), wanted);
 }
 
 TEST(throttle, lets_an_event_go_the_less_often_the_further_it_lies_past_the_forecast) {

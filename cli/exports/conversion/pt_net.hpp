@@ -10,7 +10,7 @@
 namespace tokenwarp::cli {
 
 /// A transition of a place/transition net, with its expressions as trees.
-struct plain_transition {
+struct pt_transition {
   /// All its clauses on one place. A `read` counts as a take and a put, which fires alike.
   struct use {
     symbolic_ptr takes = whole_symbolic(0);
@@ -39,7 +39,7 @@ struct plain_transition {
 };
 
 /// A net on its way into another tool's format.
-struct plain_net {
+struct pt_net {
   const net& model;
   /// Leaves out delays, time guards, servers, priorities and weights.
   bool is_untimed = false;
@@ -51,11 +51,11 @@ struct plain_net {
 };
 
 /// Gives every node a centre: its own where the model has one.
-void find_positions(plain_net& source);
+void find_positions(pt_net& source);
 
 /// Calls `write` for each transition. Then, if that threw `misfit`, or if anything is beyond a
 /// place/transition net, throws a `model_error` that names each kind of thing that `format` has no room for.
-void for_each_plain_transition(const plain_net& source, std::string_view format,
-                               const std::function<void(std::size_t, const plain_transition&)>& write);
+void for_each_pt_transition(const pt_net& source, std::string_view format,
+                            const std::function<void(std::size_t, const pt_transition&)>& write);
 
 } // namespace tokenwarp::cli

@@ -1,4 +1,4 @@
-#include "cli/exports/conversion/plain_net.hpp"
+#include "cli/exports/conversion/pt_net.hpp"
 
 #include "cli/exports/drawing/layout.hpp"
 #include "driver/report/text.hpp"
@@ -55,9 +55,9 @@ private:
   std::vector<obstacle> obstacles_;
 };
 
-void add_uses(const net& model, const transition& source, plain_transition& plain) {
+void add_uses(const net& model, const transition& source, pt_transition& made) {
   for (const arc& clause : model.rule_of(source).arcs) {
-    plain_transition::use& use = plain.uses[model.slots_of(source)[clause.slot]];
+    pt_transition::use& use = made.uses[model.slots_of(source)[clause.slot]];
     if (clause.kind == arc_kind::drain) {
       use.drains = true;
       continue;
@@ -73,11 +73,11 @@ void add_uses(const net& model, const transition& source, plain_transition& plai
       use.inhibits = use.inhibits ? make_symbolic(expr::opcode::minimum_int, {use.inhibits, count}) : count;
   }
   for (const arc& clause : model.rule_of(source).arcs)
-    if (clause.kind == arc_kind::read && plain.uses[model.slots_of(source)[clause.slot]].drains)
+    if (clause.kind == arc_kind::read && made.uses[model.slots_of(source)[clause.slot]].drains)
       throw misfit("a `read` and a `drain` on one place");
 }
 
-void add_timing(const net& model, const transition& source, plain_transition& plain) {
+void add_timing(const net& model, const transition& source, pt_transition& made) {
   const rule& code = model.rule_of(source);
   if (code.timing == timing_kind::hold)
     throw misfit("a `hold`, which takes its tokens before its delay");
@@ -85,35 +85,35 @@ void add_timing(const net& model, const transition& source, plain_transition& pl
     throw misfit("a time guard");
   if (code.memory != memory_policy::enabling)
     throw misfit("a `memory` other than `enabling`");
-  plain.priority = source.priority;
-  plain.servers = source.servers;
-  plain.weight = decompile(code.weight, model.constants_of(source), model.slots_of(source));
+  made.priority = source.priority;
+  made.servers = source.servers;
+  made.weight = decompile(code.weight, model.constants_of(source), model.slots_of(source));
   if (code.timing == timing_kind::immediate)
     return;
-  plain.delay = decompile(code.delay, model.constants_of(source), model.slots_of(source));
+  made.delay = decompile(code.delay, model.constants_of(source), model.slots_of(source));
   if (code.delay_form != delay_kind::general)
-    plain.delay = make_symbolic(expr::opcode::draw, {plain.delay},
-                                static_cast<word>(code.delay_form == delay_kind::exponential_rate
-                                                      ? expr::distribution::exponential_rate
-                                                      : expr::distribution::exponential_mean));
+    made.delay = make_symbolic(expr::opcode::draw, {made.delay},
+                               static_cast<word>(code.delay_form == delay_kind::exponential_rate
+                                                     ? expr::distribution::exponential_rate
+                                                     : expr::distribution::exponential_mean));
 }
 
-plain_transition as_plain(const plain_net& source, const transition& each) {
+pt_transition as_pt_transition(const pt_net& source, const transition& each) {
   const net& model = source.model;
-  plain_transition plain;
+  pt_transition made;
   if (source.is_untimed) {
-    plain.weight = make_symbolic(expr::opcode::move, {}, expr::from_real(1));
-    plain.delay = make_symbolic(expr::opcode::draw, {plain.weight},
-                                static_cast<word>(expr::distribution::exponential_rate));
+    made.weight = make_symbolic(expr::opcode::move, {}, expr::from_real(1));
+    made.delay = make_symbolic(expr::opcode::draw, {made.weight},
+                               static_cast<word>(expr::distribution::exponential_rate));
   } else {
-    add_timing(model, each, plain);
+    add_timing(model, each, made);
   }
-  add_uses(model, each, plain);
+  add_uses(model, each, made);
   for (const condition& part : model.rule_of(each).guard)
     if (symbolic_ptr holds = decompile(part.holds, model.constants_of(each), model.slots_of(each));
         !holds->is_whole(1))
-      plain.guards.push_back(std::move(holds));
-  return plain;
+      made.guards.push_back(std::move(holds));
+  return made;
 }
 
 /// Other tools let weights decide every conflict.
@@ -142,7 +142,7 @@ bool try_layout(picture& drawing) {
   return true;
 }
 
-void lay_out_anew(plain_net& source) {
+void lay_out_anew(pt_net& source) {
   picture drawing = fold_net(source.model, folding::none);
   if (!try_layout(drawing)) {
     source.notes.emplace_back("the nodes could not be laid out, and stand in a grid");
@@ -162,7 +162,7 @@ void lay_out_anew(plain_net& source) {
 
 } // namespace
 
-void find_positions(plain_net& source) {
+void find_positions(pt_net& source) {
   const net& model = source.model;
   if (!is_positioned(model.place_positions, model.places.size()) ||
       !is_positioned(model.transition_positions, model.transitions.size()) || !model.place_groups.empty() ||
@@ -175,8 +175,8 @@ void find_positions(plain_net& source) {
   std::ranges::transform(model.transition_positions, std::back_inserter(source.transitions), as_point);
 }
 
-void for_each_plain_transition(const plain_net& source, std::string_view format,
-                               const std::function<void(std::size_t, const plain_transition&)>& write) {
+void for_each_pt_transition(const pt_net& source, std::string_view format,
+                            const std::function<void(std::size_t, const pt_transition&)>& write) {
   const net& model = source.model;
   obstacle_list obstacles(model);
   for (const place& each : model.places)
@@ -186,7 +186,7 @@ void for_each_plain_transition(const plain_net& source, std::string_view format,
   for (std::size_t i = 0; i < model.transitions.size(); ++i) {
     const transition& each = model.transitions[i];
     try {
-      write(i, as_plain(source, each));
+      write(i, as_pt_transition(source, each));
     } catch (const misfit& thing) {
       obstacles.add("transition", each.name, each.location, thing.what());
     }
