@@ -1,5 +1,5 @@
 # libtokenwarp.so. It holds the rooms that it needs, and shows none of them or of their dependencies.
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp *.hpp)
 file(GLOB headers CONFIGURE_DEPENDS include/tokenwarp/*.hpp)
 set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 

@@ -1,0 +1,26 @@
+# Appends to FILE a line for each target under FOLDER: its name, its folder, what it links, what it passes on to
+# those who link it, and its sources.
+function(tokenwarp_list_targets folder file)
+  get_directory_property(targets DIRECTORY ${folder} BUILDSYSTEM_TARGETS)
+  foreach(target IN LISTS targets)
+    set(line ${target})
+    foreach(property SOURCE_DIR LINK_LIBRARIES INTERFACE_LINK_LIBRARIES SOURCES)
+      get_property(value TARGET ${target} PROPERTY ${property})
+      string(APPEND line "\t${value}")
+    endforeach()
+    file(APPEND ${file} "${line}\n")
+  endforeach()
+  get_directory_property(children DIRECTORY ${folder} SUBDIRECTORIES)
+  list(REMOVE_ITEM children ${PROJECT_SOURCE_DIR}/tests ${PROJECT_SOURCE_DIR}/bench)
+  foreach(child IN LISTS children)
+    tokenwarp_list_targets(${child} ${file})
+  endforeach()
+endfunction()
+
+set(targets_file ${CMAKE_CURRENT_BINARY_DIR}/targets.tsv)
+file(WRITE ${targets_file} "")
+tokenwarp_list_targets(${PROJECT_SOURCE_DIR} ${targets_file})
+
+add_test(NAME rooms COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check ${PROJECT_SOURCE_DIR} ${targets_file})
+add_test(NAME rooms-rules COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/rules_test.py)
+set_tests_properties(rooms rooms-rules PROPERTIES TIMEOUT 300 ENVIRONMENT PYTHONDONTWRITEBYTECODE=1)
