@@ -50,6 +50,8 @@ public:
   }
 
   behaviour run() {
+    for (const listed_part& part : places_)
+      found_.bounds.push_back({std::string(part.name), std::nullopt});
     found_.ignored_timing = first_with_timing(model_);
     const std::optional<transition_id> timer = code_.first_to_use_the_clock();
     const std::string uses_clock =
@@ -119,7 +121,7 @@ private:
     found_.edges_seen = graph.edges.targets.size();
     const std::vector<std::int64_t> seen = by_place(graph.most_of_counter, graph.most_of_sum);
     for (std::size_t i = 0; i < places_.size(); ++i)
-      found_.bounds.push_back({std::string(places_[i].name), std::nullopt, seen[i]});
+      found_.bounds[i].most_seen = seen[i];
     if (std::vector<std::string> dead = never_fired(graph.has_fired);
         dead.empty() || graph.ended == search_end::complete)
       found_.dead_transitions.value = std::move(dead);

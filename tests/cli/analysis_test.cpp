@@ -40,6 +40,14 @@ TEST_F(analyse_program, shows_the_way_to_a_deadlock_and_says_that_it_ignores_tim
               AllOf(HasSubstr("work starts with j = 7"), HasSubstr("work ends"), HasSubstr("ignore timing")));
 }
 
+TEST_F(analyse_program, gives_the_structural_bounds_of_a_net_whose_states_cannot_be_searched) {
+  write("clock.tw", R"(place last: real = [0]; place log
+    transition tick { take last: t; when t < 9; after 1; put last: now; put log })");
+  const json found = result_of("analyse clock.tw");
+  EXPECT_THAT(found.at("states_reason").get<std::string>(), HasSubstr("`now`"));
+  EXPECT_EQ(found.at("bounds"), json({{"last", 1}, {"log", nullptr}}));
+}
+
 TEST_F(analyse_program, a_limit_gives_null_with_the_reason_beside_it) {
   for (const std::string limit : {"--max-states", "--max-memory"}) {
     const json found = result_of("analyse bench/models/kanban.tw " + limit + " 2");
