@@ -23,6 +23,13 @@ if(PROJECT_IS_TOP_LEVEL OR TOKENWARP_TESTS)
   add_subdirectory(bench)
 endif()
 
+if(TOKENWARP_INSTALL)
+  include(cmake/install.cmake)
+  if(PROJECT_IS_TOP_LEVEL)
+    include(cmake/package.cmake)
+  endif()
+endif()
+
 if(TOKENWARP_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -32,7 +32,7 @@ _tokenwarp() {
 @COMMANDS@  )
   if ((CURRENT == 2)); then
     _arguments '--help[List the commands]' '--version[Print the version]' \
-      '1:command:_describe command subcommands'
+      '1:command:{_describe command subcommands}'
     return
   fi
   shift words

@@ -5,6 +5,10 @@
 namespace tokenwarp::cli {
 namespace {
 
+bool is_argument(const flag& declared) {
+  return declared.kind == flag_kind::argument || declared.kind == flag_kind::optional_argument;
+}
+
 value_kind value_kind_of(std::string_view placeholder) {
   if (placeholder.empty())
     return value_kind::nothing;
@@ -16,15 +20,13 @@ value_kind value_kind_of(std::string_view placeholder) {
 }
 
 flag_syntax syntax_of_flag(const flag& declared) {
-  const bool is_argument =
-      declared.kind == flag_kind::argument || declared.kind == flag_kind::optional_argument;
-  flag_syntax made{.spellings = {},
-                   .placeholder =
-                       is_argument && declared.value_name.empty() ? declared.name : declared.value_name,
+  flag_syntax made{.spellings = absl::StrSplit(declared.name, ',',
+                                               [](absl::string_view name) { return name.front() == '-'; }),
+                   .placeholder = declared.value_name,
                    .help = declared.help,
                    .is_optional = declared.kind != flag_kind::argument};
-  if (!is_argument)
-    made.spellings = absl::StrSplit(declared.name, ',');
+  if (is_argument(declared) && made.placeholder.empty())
+    made.placeholder = declared.name;
   made.value = value_kind_of(made.placeholder);
   if (made.value != value_kind::choice)
     return made;
@@ -46,7 +48,12 @@ std::vector<command_syntax> syntax_of(const std::vector<command>& commands) {
       made.spellings.push_back(declared.alias);
     for (const flag& each : declared.flags) {
       flag_syntax found = syntax_of_flag(each);
-      (found.spellings.empty() ? made.arguments : made.flags).push_back(std::move(found));
+      if (!found.spellings.empty())
+        made.flags.push_back(found);
+      // One named "DIR,--keys" is both.
+      found.spellings.clear();
+      if (is_argument(each))
+        made.arguments.push_back(std::move(found));
     }
     made.flags.push_back({{"-h", "--help"}, "", "Print the flags and exit"});
     all.push_back(std::move(made));

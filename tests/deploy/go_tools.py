@@ -16,11 +16,14 @@ QUICKLY = ["-gcflags=all=-N -l -dwarf=false", "-ldflags=-s -w"]
 
 
 def go(*words: object, folder: Path) -> None:
-    program = shutil.which("go") or shutil.which("/usr/local/go/bin/go")
-    # From 1.21 on, Go fetches the toolchain that a module asks for.
-    if not program or re.search(r"go1\.(1?\d|20)\b", call(program, "version")):
-        lacking("Go 1.21 or later")
-    fetching(program, *words, variables={"CGO_ENABLED": "0", "GOBIN": str(folder)})
+    """From 1.21 on, Go fetches the toolchain that a module asks for. The last place is that of .ci/tools."""
+    for place in ["go", "/usr/local/go/bin/go", f"{CACHE}/go/bin/go"]:
+        program = shutil.which(place)
+        if program and not re.search(r"go1\.(1?\d|20)\b", call(program, "version")):
+            variables = {"CGO_ENABLED": "0", "GOBIN": str(folder),
+                         "GOTOOLCHAIN": os.environ.get("GOTOOLCHAIN", "auto")}
+            return fetching(program, *words, variables=variables)
+    lacking("Go 1.21 or later")
 
 
 @functools.cache
