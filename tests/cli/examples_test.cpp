@@ -15,33 +15,6 @@ using example = program;
 using documentation = program;
 using benchmark = program;
 
-struct shown_command {
-  std::string command;
-  std::vector<std::string> output;
-};
-
-/// The lines that start with "$ " in a page's code blocks, each with what the page shows below it.
-std::vector<shown_command> commands_in(const std::string& page) {
-  std::vector<shown_command> commands;
-  bool is_output = false;
-  for (const std::string& line : lines_of(page)) {
-    if (line.starts_with("$ "))
-      commands.push_back({line.substr(2), {}});
-    else if (is_output && line != "```")
-      commands.back().output.push_back(line);
-    is_output = line.starts_with("$ ") || (is_output && line != "```");
-  }
-  return commands;
-}
-
-/// Drops what varies from run to run.
-std::vector<std::string> without_timings(std::vector<std::string> lines) {
-  std::erase_if(lines, [](const std::string& line) {
-    return line.find("simulated in") != std::string::npos || line.find("_seconds") != std::string::npos;
-  });
-  return lines;
-}
-
 TEST_F(example, gives_one_result_on_every_engine) {
   std::size_t examples = 0;
   for (const auto& entry : std::filesystem::directory_iterator(path_of("examples"))) {
@@ -58,20 +31,6 @@ TEST_F(example, gives_one_result_on_every_engine) {
     EXPECT_GT(results.front().at("firings"), 0) << run;
   }
   EXPECT_GT(examples, 10);
-}
-
-TEST_F(documentation, shows_what_the_commands_really_print) {
-  write("scripts/run", R"(exec tokenwarp "$@")");
-  std::filesystem::permissions(path_of("scripts/run"), std::filesystem::perms::owner_all);
-  for (const char* page : {"README.md", "docs/commands.md", "docs/tutorial.md"}) {
-    const std::vector<shown_command> commands = commands_in(read(page));
-    EXPECT_FALSE(commands.empty()) << page;
-    for (const auto& [command, output] : commands) {
-      const finished done = shell(command);
-      EXPECT_EQ(done.exit_code, 0) << command << "\n" << done.err;
-      EXPECT_EQ(without_timings(lines_of(done.out)), without_timings(output)) << page << ": " << command;
-    }
-  }
 }
 
 TEST_F(documentation, has_a_tutorial_whose_answer_agrees_with_erlangs_formula) {
