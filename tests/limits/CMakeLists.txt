@@ -1,0 +1,7 @@
+tokenwarp_test(limits tokenwarp_base nlohmann_json::nlohmann_json)
+target_sources(limits_test PRIVATE ../cli/program.cpp)
+target_compile_definitions(limits_test PRIVATE TOKENWARP_PROGRAM="$<TARGET_FILE:tokenwarp>")
+add_dependencies(limits_test tokenwarp)
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  target_compile_definitions(limits_test PRIVATE TOKENWARP_SANITIZED)
+endif()
