@@ -1,9 +1,6 @@
 #pragma once
 
-#include "actors/epoch_share.hpp"
-#include "actors/study_share.hpp"
-
-#include <future>
+#include "actors/run_share.hpp"
 
 namespace tokenwarp {
 
@@ -30,41 +27,23 @@ public:
   void drop();
 
 private:
-  /// What takes long before an epoch, and is done on another thread.
-  struct preparation {
-    std::shared_ptr<const loaded_net> net;
-    std::vector<worker_id> owners;
-    std::exception_ptr failure;
-  };
-
   void begin(epoch_order order);
-  /// Null between epochs.
-  [[nodiscard]] const epoch_order* current_order() const;
-  void fail(const epoch_order& order, const std::exception& error);
-  std::optional<node_reading> current_reading();
-  void show_reading();
   void show_last_reading();
-  void prepare();
-  void take_preparation();
-  /// Runs `step`, and fails the job if that throws.
+  /// Runs `step`, and fails the job if that throws. Does nothing once it has failed.
   void attempt(const std::function<void()>& step);
 
   switchboard& control_;
   peer_access access_;
   std::function<void(const node_reading&)> watcher_;
-  link_time next_reading_;
+  pacer readings_{reading_period};
   incarnation coordinator_{};
+  net_loader loader_;
 
-  /// The net of the latest job, kept for its next epoch.
-  std::string loaded_job_;
-  std::shared_ptr<const loaded_net> loaded_;
-  /// One at a time, since loading cannot be interrupted. It is stale if its epoch was dropped meanwhile.
-  std::future<preparation> preparing_;
-  bool preparation_is_stale_ = false;
-
-  /// At most one of these is set.
-  std::optional<epoch_share> share_;
-  std::optional<study_share> study_;
+  /// Of the latest order.
+  epoch_id epoch_{};
+  std::string job_;
+  /// Null between epochs.
+  std::unique_ptr<epoch_share> share_;
   bool has_failed_ = false;
 };
 

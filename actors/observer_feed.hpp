@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/clock/pacer.hpp"
 #include "runtime/engines/engine.hpp"
 #include "runtime/engines/reading.hpp"
 
@@ -24,25 +25,18 @@ public:
       observers_.sampled(latest);
   }
 
-  void report_progress() {
-    next_report_ = std::chrono::steady_clock::now() + progress_period;
+  void report_progress() const {
     if (observers_.progress && !observers_.progress(committed_clock_))
       throw run_cancelled{};
   }
 
   void report_progress_if_due() {
-    if (std::chrono::steady_clock::now() >= next_report_)
+    if (reports_.is_due())
       report_progress();
   }
 
   /// True once in each `reading_period`.
-  bool readings_are_due() {
-    const auto now = std::chrono::steady_clock::now();
-    if (now < next_readings_)
-      return false;
-    next_readings_ = now + reading_period;
-    return true;
-  }
+  bool readings_are_due() { return readings_.is_due(); }
 
   /// A slow sink does not put off progress, and with it cancelling.
   void write(std::span<const trace_entry> entries) {
@@ -58,8 +52,8 @@ private:
   const run_observers& observers_;
   ticks committed_clock_ = 0;
   ticks sampled_clock_ = 0;
-  std::chrono::steady_clock::time_point next_report_;
-  std::chrono::steady_clock::time_point next_readings_;
+  pacer reports_{progress_period};
+  pacer readings_{reading_period};
 };
 
 } // namespace tokenwarp

@@ -19,7 +19,7 @@ constexpr auto silence_check_period = 100ms;
 } // namespace
 
 peer_links::peer_links(switchboard& board, std::vector<endpoint> nodes, std::uint32_t self)
-    : board_(board), self_(self), silences_(nodes.size()) {
+    : board_(board), self_(self), silences_(nodes.size()), silence_checks_(silence_check_period) {
   for (endpoint& where : nodes) {
     if (peers_.size() != self)
       board_.connect(where);
@@ -63,9 +63,8 @@ void peer_links::send_waiting(peer& to, link_time now) {
 void peer_links::finish_visit(link_time now) {
   board_.flush();
   next_visit_ = now + visit_period;
-  if (now < next_silence_check_)
+  if (!silence_checks_.is_due(now))
     return;
-  next_silence_check_ = now + silence_check_period;
   for (std::uint32_t node = 0; node < peers_.size(); ++node)
     if (node != self_)
       silences_[node].store(board_.silence(peers_[node].where.id), std::memory_order_relaxed);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/clock/pacer.hpp"
 #include "runtime/transport/switchboard.hpp"
 
 #include <atomic>
@@ -50,7 +51,7 @@ private:
   switchboard& board_;
   std::uint32_t self_;
   std::vector<std::atomic<link_time::duration>> silences_;
-  link_time next_silence_check_;
+  pacer silence_checks_;
   std::vector<peer> peers_;
   link_time next_visit_;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/clock/pacer.hpp"
 #include "runtime/engines/reading.hpp"
 
 #include <mutex>
@@ -41,10 +42,7 @@ public:
       round_ = round;
       began_ = now;
     }
-    if (now < next_reading_)
-      return false;
-    next_reading_ = now + reading_period;
-    return true;
+    return readings_.is_due(now);
   }
 
   [[nodiscard]] const round_times& times() const { return times_; }
@@ -52,7 +50,7 @@ public:
 private:
   std::uint32_t round_ = 0;
   std::optional<std::chrono::steady_clock::time_point> began_;
-  std::chrono::steady_clock::time_point next_reading_;
+  pacer readings_{reading_period};
   round_times times_;
 };
 

@@ -108,10 +108,8 @@ private:
   }
 
   void look_around_if_due() {
-    const auto now = std::chrono::steady_clock::now();
-    if (now < next_look_)
+    if (!looks_.is_due())
       return;
-    next_look_ = now + progress_period;
     for (child& each : children_) {
       if (each.process.has_ended())
         fail(each, each.process.describe_end());
@@ -153,7 +151,7 @@ private:
   network network_;
   switchboard board_{network_};
   std::deque<child> children_;
-  std::chrono::steady_clock::time_point next_look_;
+  pacer looks_{progress_period};
   std::vector<letter> outbox_;
   std::optional<epoch_gatherer> epoch_;
 };

@@ -1,44 +1,42 @@
 #pragma once
 
+#include "actors/epoch_share.hpp"
 #include "actors/task_crew.hpp"
-#include "runtime/transport/messages.hpp"
+#include "runtime/clock/pacer.hpp"
 
 namespace tokenwarp {
 
-/// One node's share of an epoch of a study: it does the tasks that the coordinator sends, and needs no peers.
-class study_share {
+/// A share of an epoch of a study: it does the tasks that the coordinator sends, and needs no peers.
+class study_share final : public epoch_share {
 public:
   /// Throws `run_error`.
-  explicit study_share(epoch_order order)
-      : order_(std::move(order)),
+  study_share(epoch_order order, reporter tell)
+      : order_(std::move(order)), tell_(std::move(tell)),
         crew_(order_.spec, order_.workers_of_node[order_.node], doorbell::sleeper::in_poll) {}
 
-  [[nodiscard]] const epoch_order& order() const { return order_; }
-  doorbell& bell() { return crew_.bell(); }
-  node_reading reading() { return crew_.reading(); }
-
-  /// Returns false if that order has no place in a study.
-  bool obey(const message& order) {
+  bool obey(message& order) override {
     const auto* given = std::get_if<task_order>(&order);
     if (given != nullptr)
       crew_.give(given->task);
     return given != nullptr;
   }
 
-  void report(const std::function<void(const message&)>& tell) {
+  void report() override {
     const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - began_;
     for (task_answer& answer : crew_.take_answers())
-      tell(task_result{order_.epoch, std::move(answer), spent.count()});
-    if (spent < next_note_)
-      return;
-    next_note_ = spent + reading_period;
-    tell(progress_note{order_.epoch, 0, 0, {}, reading()});
+      tell_(task_result{order_.epoch, std::move(answer), spent.count()});
+    if (notes_.is_due())
+      tell_(progress_note{order_.epoch, 0, 0, {}, crew_.reading()});
   }
+
+  std::optional<node_reading> reading() override { return crew_.reading(); }
+  doorbell* bell() override { return &crew_.bell(); }
 
 private:
   epoch_order order_;
+  reporter tell_;
   std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
-  std::chrono::duration<double> next_note_{};
+  pacer notes_{reading_period};
   task_crew crew_;
 };
 

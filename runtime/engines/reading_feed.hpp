@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/clock/pacer.hpp"
 #include "runtime/clock/stopwatch.hpp"
 #include "runtime/engines/engine.hpp"
 #include "runtime/engines/reading.hpp"
@@ -12,12 +13,9 @@ public:
   reading_feed(const run_observers& observers, std::uint32_t units) : observers_(observers), units_(units) {}
 
   void show_if_due(std::uint64_t firings, double time) {
-    if (!observers_.readings)
+    if (!observers_.readings || !readings_.is_due())
       return;
     const double seconds = running_.seconds();
-    if (seconds < due_seconds_)
-      return;
-    due_seconds_ = seconds + std::chrono::duration<double>{reading_period}.count();
     const worker_reading only{.processed = firings,
                               .committed = firings,
                               .units = units_,
@@ -31,7 +29,7 @@ private:
   std::uint32_t units_;
   std::uint64_t series_ = fresh_series();
   stopwatch running_;
-  double due_seconds_ = 0;
+  pacer readings_{reading_period};
 };
 
 } // namespace tokenwarp
