@@ -5,6 +5,7 @@
 #include <caf/scheduler/abstract_coordinator.hpp>
 
 #include <limits>
+#include <stdexcept>
 #include <utility>
 
 namespace tokenwarp {
@@ -95,6 +96,10 @@ pinned_actor::pinned_actor(caf::actor_config& config, actor_home& home)
   set_exception_handler([this](caf::scheduled_actor*, std::exception_ptr& thrown) -> caf::error {
     home_.failure_ = thrown;
     return caf::sec::runtime_error;
+  });
+  // CAF's own handler writes to the scheduler's printer, which ours never starts.
+  set_default_handler([](caf::scheduled_actor* self, caf::message_view&) -> caf::result<caf::message> {
+    throw std::logic_error(std::string{"the actor `"} + self->name() + "` got mail that it does not expect");
   });
 }
 
