@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/cluster/default_limits.hpp"
 #include "runtime/transport/job.hpp"
 
 #include <chrono>
@@ -23,6 +24,12 @@ struct coordinator_settings {
   std::chrono::milliseconds checkpoint_interval = std::chrono::seconds{30};
   /// A node that is silent for this long, to the coordinator or to its peers, counts as lost.
   std::chrono::milliseconds node_timeout = std::chrono::seconds{5};
+  /// From a client, so in effect the size of a job with its files.
+  std::uint32_t max_message_mb = default_max_message_mb;
+  /// Jobs that have not ended.
+  std::uint32_t max_jobs = default_max_jobs;
+  /// Of nodes, by one job that gets no further meanwhile.
+  std::uint32_t max_losses = default_max_losses;
   /// Asked many times a second. After a yes, a running job is checkpointed and `serve_coordinator` returns.
   std::function<bool()> wants_stop;
 };
@@ -60,7 +67,7 @@ struct client_settings {
 };
 
 /// Each call blocks, and survives a restart of the coordinator. It throws `run_error` if no answer comes in
-/// time, and `model_error` if the coordinator knows no such job.
+/// time, and `model_error` if the coordinator knows no such job, or a job passes one of its limits.
 class cluster_client {
 public:
   explicit cluster_client(client_settings settings);
@@ -83,6 +90,9 @@ public:
 
   /// Returns the state that the job has then: `cancelled`, unless it had ended before.
   job_state cancel(const std::string& job);
+
+  /// Deletes the job with its result. Throws `model_error` unless it has ended.
+  void delete_job(const std::string& job);
 
 private:
   class conversation;

@@ -5,6 +5,7 @@
 #include "runtime/cluster/job_queue.hpp"
 #include "runtime/cluster/trace_cursor.hpp"
 #include "runtime/transport/switchboard.hpp"
+#include "runtime/transport/wire.hpp"
 
 #include <random>
 
@@ -40,6 +41,7 @@ public:
     }
     if (const std::optional<incarnation> contact = board_.new_contact()) {
       coordinator_ = contact;
+      check_size();
       tell(request_);
     }
     check_patience();
@@ -58,6 +60,20 @@ public:
   void set_patience(std::chrono::milliseconds patience) { patience_ = patience; }
 
 private:
+  void check_size() const {
+    const auto* submission = std::get_if<submit_request>(&request_);
+    if (submission == nullptr)
+      return;
+    const std::size_t bytes = encode(request_).size();
+    if (bytes <= board_.callee_limit_bytes())
+      return;
+    const std::string needed_mb = std::to_string((bytes - 1) / message_bytes_per_mb + 1);
+    throw model_error(submission->spec.file.name + ": the job, with the files that it reads, takes " +
+                      needed_mb + " MB, and the cluster's limit is " +
+                      std::to_string(board_.callee_limit_bytes() / message_bytes_per_mb) +
+                      " MB; restart the coordinator with --max-message-size " + needed_mb + " or more");
+  }
+
   void check_patience() {
     if (coordinator_ && board_.silence(*coordinator_) < usual_silence)
       last_heard_ = now();
@@ -131,6 +147,10 @@ job_report cluster_client::wait(const std::string& job, const run_observers& obs
 
 job_state cluster_client::cancel(const std::string& job) {
   return conversation_->ask(cancel_request{job}).await<job_status>().state;
+}
+
+void cluster_client::delete_job(const std::string& job) {
+  conversation_->ask(delete_request{job}).await<job_status>();
 }
 
 } // namespace tokenwarp

@@ -9,6 +9,7 @@
 #include "runtime/transport/switchboard.hpp"
 
 #include <future>
+#include <utility>
 
 namespace tokenwarp {
 namespace {
@@ -22,11 +23,20 @@ coordinator_limits limits_of(const coordinator_settings& settings) {
   coordinator_limits limits;
   limits.checkpoint_interval = settings.checkpoint_interval;
   limits.node_timeout = settings.node_timeout;
+  limits.max_jobs = settings.max_jobs;
+  limits.max_losses = settings.max_losses;
   return limits;
 }
 
-/// Gives a `coordinator_machine` its sockets, its disk and its clock. Files are written on another thread, so
-/// that a slow disk stops no heartbeat.
+link_limits link_limits_of(const coordinator_settings& settings) {
+  link_limits limits;
+  limits.caller_bytes = settings.max_message_mb * message_bytes_per_mb;
+  limits.stranger_bytes = std::max(limits.stranger_bytes, limits.caller_bytes);
+  return limits;
+}
+
+/// Gives a `coordinator_machine` its sockets, its disk and its clock. Files are read and written on another
+/// thread, so that a slow disk stops no heartbeat.
 class coordinator_daemon {
 public:
   explicit coordinator_daemon(const coordinator_settings& settings)
@@ -56,19 +66,18 @@ private:
   void turn() {
     const bool is_drained = take_messages();
     drop_silent_peers();
-    if (writing_.valid() && writing_.wait_for(0s) == std::future_status::ready)
-      machine_.receive(writing_.get());
+    if (storing_.valid() && storing_.wait_for(0s) == std::future_status::ready)
+      machine_.receive(storing_.get());
     carry_out(machine_.advance(now()));
     board_.flush();
     show_metrics_if_due();
     if (is_drained)
-      board_.wait(writing_.valid() ? 2ms : progress_period);
+      board_.wait(storing_.valid() ? 2ms : progress_period);
   }
 
   void show_metrics_if_due() {
-    if (!monitor_ || now() < next_reading_)
+    if (!monitor_ || !readings_.is_due())
       return;
-    next_reading_ = now() + reading_period;
     monitor_->metrics.show(machine_.reading(now()));
     monitor_->beat(readiness_);
   }
@@ -79,10 +88,15 @@ private:
       std::optional<switchboard::delivery> next = board_.receive();
       if (!next)
         return true;
-      if (std::holds_alternative<node_hello>(next->content) && !board_.may_be_node(next->from))
+      const bool is_hello = std::holds_alternative<node_hello>(next->content);
+      if (is_hello && !board_.may_be_node(next->from)) {
         board_.send(next->from, job_failure{"this is a client's key; a node needs the nodes' key", true});
-      else
-        machine_.receive(next->from, std::move(next->content));
+        continue;
+      }
+      // The state of one unit cannot be cut into parts, and no job should fail for its size.
+      if (is_hello)
+        board_.lift_limit(next->from);
+      machine_.receive(next->from, std::move(next->content));
     }
     return false;
   }
@@ -99,15 +113,16 @@ private:
   void carry_out(coordinator_effects effects) {
     for (const cluster_remark& remark : effects.remarks)
       write_log(remark.level, remark.text);
-    std::ranges::move(effects.writes, std::back_inserter(unwritten_));
-    if (!writing_.valid() && !unwritten_.empty()) {
-      writing_ = std::async(std::launch::async, [this, order = std::move(unwritten_.front())] {
+    std::ranges::move(effects.storage_orders, std::back_inserter(storage_orders_));
+    if (!storing_.valid() && !storage_orders_.empty()) {
+      storing_ = std::async(std::launch::async, [this, order = std::move(storage_orders_.front())] {
         return store_.carry_out(order);
       });
-      unwritten_.pop_front();
+      storage_orders_.pop_front();
     }
-    for (const letter& each : effects.letters)
-      send(each);
+    // Each is freed once it is sent, since every node gets its own copy of a job.
+    for (letter& each : effects.letters)
+      send(std::exchange(each, {}));
   }
 
   void send(const letter& outgoing) {
@@ -117,22 +132,23 @@ private:
       log_error(error.what());
       board_.send(outgoing.to, job_failure{error.what(), false});
     }
-    // A large snapshot is many letters, and the other peers need their heartbeats meanwhile.
-    if (std::holds_alternative<snapshot_part>(outgoing.content))
+    // Large letters take a while, and the other peers need their heartbeats meanwhile.
+    if (std::holds_alternative<snapshot_part>(outgoing.content) ||
+        std::holds_alternative<epoch_order>(outgoing.content))
       board_.flush();
   }
 
   const coordinator_settings& settings_;
   network network_;
-  switchboard board_{network_};
+  switchboard board_{network_, link_limits_of(settings_)};
   std::string address_;
   job_store store_;
   coordinator_machine machine_;
-  std::deque<storage_order> unwritten_;
-  std::future<storage_answer> writing_;
+  std::deque<storage_order> storage_orders_;
+  std::future<storage_answer> storing_;
   std::optional<daemon_monitor<cluster_metrics>> monitor_;
   readiness readiness_ = readiness::ready;
-  cluster_time next_reading_;
+  pacer readings_{reading_period};
 };
 
 } // namespace

@@ -26,6 +26,7 @@ int carry_out(int count, const char* const* arguments) {
       status_command(),
       result_command(),
       cancel_command(),
+      delete_command(),
       keygen_command(),
       probe_command(),
       local_node_command(),

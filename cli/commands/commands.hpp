@@ -18,6 +18,7 @@ command node_command();
 command status_command();
 command result_command();
 command cancel_command();
+command delete_command();
 command keygen_command();
 command probe_command();
 /// Only `run --nodes` starts one.

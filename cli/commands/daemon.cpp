@@ -2,6 +2,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/settings/daemon_settings.hpp"
 #include "cli/system/interrupts.hpp"
+#include "cli/system/open_files.hpp"
 #include "model/base/errors.hpp"
 
 namespace tokenwarp::cli {
@@ -19,6 +20,7 @@ A cluster on this machine:
 /// Is a coordinator or a node until SIGTERM or Ctrl-C.
 int serve(daemon_request request) {
   start_log(request.format, request.least_logged);
+  allow_many_open_files();
   const interrupt_watch interrupts;
   request.coordinator.wants_stop = request.node.wants_leave = [&] { return interrupts.raised(); };
   // Whoever reads a daemon's log must find its last words there, in the same format.

@@ -28,7 +28,7 @@ struct result_request : cluster_question {
   bool csv = false;
 };
 
-struct cancel_request : cluster_question {
+struct job_request : cluster_question {
   std::string job;
 };
 
@@ -69,13 +69,23 @@ exit_code show_result(const result_request& request) {
   return show_outcome({report.spec, model, report.result.outcome.totals, execution}, form, request.brief);
 }
 
-void cancel_job(const cancel_request& request) {
+void cancel_job(const job_request& request) {
   const job_state state = cluster_client{request.client}.cancel(request.job);
   output out;
   if (request.json)
     write_job_json(out, request.job, state);
   else
     write_cancellation(out, request.job, state);
+  out.finish();
+}
+
+void delete_job(const job_request& request) {
+  cluster_client{request.client}.delete_job(request.job);
+  output out;
+  if (request.json)
+    write_job_json(out, request.job);
+  else
+    out << "job " << request.job << " is deleted\n";
   out.finish();
 }
 
@@ -130,6 +140,12 @@ command result_command() {
 command cancel_command() {
   command made{"cancel", "Stop a job for good"};
   add_question(made, cancel_job);
+  return made;
+}
+
+command delete_command() {
+  command made{"delete", "Delete a job that has ended, and its result"};
+  add_question(made, delete_job);
   return made;
 }
 

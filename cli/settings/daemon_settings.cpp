@@ -51,6 +51,14 @@ const std::vector<daemon_option>& all_options() {
        [](request& to, text& value) { to.coordinator.checkpoint_interval = to_duration(value, 0); }},
       {coordinator, "node-timeout", "SECONDS", "A node that is silent so long is lost (default: 5)",
        [](request& to, text& value) { to.coordinator.node_timeout = to_duration(value, 1); }},
+      {coordinator, "max-message-size", "MB", "The largest job, with its files (default: 256)",
+       [](request& to, text& value) {
+         to.coordinator.max_message_mb = to_whole(value, 1U, highest_max_message_mb);
+       }},
+      {coordinator, "max-jobs", "N", "The most jobs that have not ended (default: 10000)",
+       [](request& to, text& value) { to.coordinator.max_jobs = to_whole(value, 1U); }},
+      {coordinator, "max-losses", "N", "Nodes that a job may lose without progress (default: 10)",
+       [](request& to, text& value) { to.coordinator.max_losses = to_whole(value, 0U); }},
       {node, "join", "HOST:PORT", "The coordinator (required)",
        [](request& to, text& value) { to.node.join = to_address(value); }},
       {node, "workers", "W", "Threads (default: the cores that it may use)",

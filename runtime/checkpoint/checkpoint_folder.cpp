@@ -8,7 +8,7 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Raise the version when the layout here or of a unit's state changes, or what a seed leads to.
-constexpr file_kind checkpoint_kind{"checkpoint", 2, 1};
+constexpr file_kind checkpoint_kind{"checkpoint", 2};
 constexpr const char* newest_name = "checkpoint";
 constexpr const char* previous_name = "checkpoint.previous";
 

@@ -1,5 +1,7 @@
 #include "runtime/checkpoint/sealed_file.hpp"
 
+#include "model/base/file_errors.hpp"
+
 #include <fmt/core.h>
 #include <xxhash.h>
 #include <zstd.h>
@@ -47,9 +49,10 @@ std::uint64_t checksum_of(std::string_view file) {
 }
 
 [[noreturn]] void fail(const fs::path& path, std::string_view action, int error) {
-  throw run_error(fmt::format("{}: cannot {}: {}{}", path.string(), action,
-                              std::generic_category().message(error),
-                              error == ENOSPC || error == EDQUOT ? " (the disk is full)" : ""));
+  if (action == "write")
+    throw run_error(cannot_write(path.string(), error));
+  throw run_error(
+      fmt::format("{}: cannot {}: {}", path.string(), action, std::generic_category().message(error)));
 }
 
 /// Failures are reported under `shown`, since a temporary's name means nothing to the user.
@@ -168,10 +171,12 @@ versioned_content read_versioned_file(const fs::path& path, file_kind kind) {
     throw damaged("its checksum does not match");
   if (header.magic != sealed_magic || header.kind != to_field(kind.name))
     throw damaged(fmt::format("it is not a {} file", kind.name));
-  if (header.version > kind.version || header.version < kind.oldest_version)
-    throw run_error(fmt::format("{} has format version {}, and this program reads version {}; use the "
-                                "release of tokenwarp that wrote it",
-                                path.string(), header.version, kind.version));
+  if (header.version == 0)
+    throw damaged("it has no version");
+  if (header.version > kind.version)
+    throw later_version(fmt::format("{} has format version {}, and this program reads up to version {}; use "
+                                    "the release of tokenwarp that wrote it, or a later one",
+                                    path.string(), header.version, kind.version));
   std::optional<std::string> content = expand(std::string_view{file}.substr(sizeof header));
   if (!content)
     throw damaged("it cannot be decompressed");

@@ -13,9 +13,8 @@ namespace tokenwarp {
 struct file_kind {
   /// At most 16 bytes, such as "checkpoint".
   std::string_view name;
+  /// The one that is written. Every earlier one must still be read.
   std::uint32_t version = 1;
-  /// The earliest that can still be read in the same way.
-  std::uint32_t oldest_version = version;
 };
 
 /// The file is cut short, altered or of another kind. An older copy may still be good.
@@ -24,13 +23,19 @@ public:
   using run_error::run_error;
 };
 
+/// A later release wrote the file. It is sound, so nothing may replace it or go on without it.
+class later_version : public model_error {
+public:
+  using model_error::model_error;
+};
+
 /// Compresses `content` and adds a checksum. After a crash at any point, `path` is the old file or the new.
 /// If `keep_old_as` is given, the old file gets that name once the new one is on disk; a crash may then leave
 /// only that. Throws `run_error`, for instance on a full disk, and then leaves the old file as it was.
 void write_sealed_file(const std::filesystem::path& path, file_kind kind, std::string_view content,
                        const std::filesystem::path& keep_old_as = {});
 
-/// Throws `damaged_file`, or `run_error` if the file cannot be read or is of another version.
+/// Throws `damaged_file`, `later_version`, or `run_error` if the file cannot be read.
 std::string read_sealed_file(const std::filesystem::path& path, file_kind kind);
 
 struct versioned_content {

@@ -10,6 +10,9 @@ struct cluster_reading {
   cluster_status status;
   std::uint32_t nodes_wanted = 0;
   std::uint64_t nodes_lost = 0;
+  /// Of all jobs. Deleting one does not lower them.
+  std::uint64_t checkpoints = 0;
+  std::uint64_t recoveries = 0;
   /// In the model's time. Replications and sweeps have no common one.
   std::optional<double> gvt = 0;
   double progress = 0;

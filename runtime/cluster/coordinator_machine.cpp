@@ -25,7 +25,7 @@ bool has_lasted(bool condition, std::optional<cluster_time>& since, cluster_time
 } // namespace
 
 coordinator_machine::coordinator_machine(coordinator_limits limits, std::vector<stored_job> stored)
-    : limits_(limits), jobs_(std::move(stored), effects_) {}
+    : limits_(limits), jobs_(std::move(stored), limits.max_jobs, effects_) {}
 
 void coordinator_machine::receive(incarnation from, message content) {
   if (roster::entry* node = nodes_.find(from)) {
@@ -64,6 +64,8 @@ bool coordinator_machine::receive_from_client(incarnation client, message& conte
     jobs_.handle(client, *result);
   else if (const auto* cancellation = std::get_if<cancel_request>(&content))
     jobs_.handle(client, *cancellation);
+  else if (const auto* deletion = std::get_if<delete_request>(&content))
+    jobs_.handle(client, *deletion);
   else if (const auto* receipt = std::get_if<trace_receipt>(&content))
     jobs_.handle(client, *receipt);
   else
@@ -79,11 +81,27 @@ void coordinator_machine::lose(incarnation peer) {
   effects_.warn("node " + node->name + " is lost: it has stopped answering");
   nodes_.remove(peer);
   ++nodes_lost_;
-  if (epoch_ && epoch_->gatherer.index_of_node(peer))
+  if (epoch_ && epoch_->gatherer.index_of_node(peer)) {
+    count_loss();
     recover();
+  }
+}
+
+void coordinator_machine::count_loss() {
+  job_queue::entry& job = epoch_->job;
+  // Nodes that died together are found out one by one, but were all silent before this epoch began.
+  const bool is_new_loss = last_advance_ - epoch_->ordered_at > limits_.node_timeout / 2;
+  if (job.end || !is_new_loss || ++losses_without_progress_ <= limits_.max_losses)
+    return;
+  jobs_.fail(job,
+             {job.record.status.model + ": the job lost a node " + std::to_string(losses_without_progress_) +
+                  " times without getting further, so it may be what kills them; see whether they run "
+                  "out of memory, or restart the coordinator with a higher --max-losses",
+              false});
 }
 
 coordinator_effects coordinator_machine::advance(cluster_time now) {
+  last_advance_ = now;
   if (epoch_)
     follow_epoch(now);
   release_leavers();
@@ -104,7 +122,9 @@ cluster_status coordinator_machine::status() const {
 
 cluster_reading coordinator_machine::reading(cluster_time now) const {
   using seconds = std::chrono::duration<double>;
-  cluster_reading made{.status = status(), .nodes_lost = nodes_lost_};
+  const auto [checkpoints, recoveries] = jobs_.counted();
+  cluster_reading made{
+      .status = status(), .nodes_lost = nodes_lost_, .checkpoints = checkpoints, .recoveries = recoveries};
   const auto job = std::ranges::find(made.status.jobs, demanding_job_, &job_status::id);
   if (job == made.status.jobs.end() || has_ended(job->state))
     return made;
@@ -140,6 +160,7 @@ void coordinator_machine::begin_epoch(cluster_time now) {
     demand_ = {};
     gvt_ = 0;
     live_ = {};
+    losses_without_progress_ = 0;
   }
   job_status& shown = job->record.status;
   show_progress(*job, job->checkpoint ? job->checkpoint->clock : 0);
@@ -162,7 +183,7 @@ void coordinator_machine::begin_epoch(cluster_time now) {
   effects_.info("job " + job->id() + ": epoch " + std::to_string(epochs_) + " begins on " + names);
   job->parts_sent = 0;
   demand_.begin_epoch(static_cast<std::uint32_t>(plan.nodes.size()));
-  epoch_.emplace(*job, std::move(plan), effects_.letters);
+  epoch_.emplace(*job, std::move(plan), effects_.letters, now);
 }
 
 void coordinator_machine::follow_epoch(cluster_time now) {
@@ -241,6 +262,9 @@ void coordinator_machine::keep(snapshot whole, cluster_time now) {
   job.record.result.outcome.simulate_seconds +=
       std::chrono::duration<double>(now - std::exchange(epoch_->counted_until, now)).count();
   effects_.debug("job " + job.id() + ": checkpoint at tick " + std::to_string(whole.clock));
+  // A study's clock is only a guess; its record grows with every answer.
+  if (!job.checkpoint || whole.clock > job.checkpoint->clock || whole.record != job.checkpoint->record)
+    losses_without_progress_ = 0;
   if (stopping_)
     job.record.status.state = job_state::waiting;
   jobs_.save_checkpoint(job, std::move(whole));

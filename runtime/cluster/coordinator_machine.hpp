@@ -1,6 +1,7 @@
 #pragma once
 
 #include "runtime/cluster/cluster_reading.hpp"
+#include "runtime/cluster/default_limits.hpp"
 #include "runtime/cluster/job_queue.hpp"
 #include "runtime/cluster/node_demand.hpp"
 #include "runtime/cluster/roster.hpp"
@@ -14,6 +15,10 @@ struct coordinator_limits {
   std::chrono::milliseconds node_timeout = std::chrono::seconds{5};
   /// A job with a trace fails if it has had no client for this long, or it would block the queue for ever.
   std::chrono::milliseconds reader_timeout = std::chrono::minutes{2};
+  /// Jobs that have not ended.
+  std::uint32_t max_jobs = default_max_jobs;
+  /// A job fails if it loses a node more often than this, with no checkpoint in between that is further on.
+  std::uint32_t max_losses = default_max_losses;
 };
 
 /// A cluster's coordinator, as a state machine: messages and time in, letters and storage orders out.
@@ -45,11 +50,12 @@ public:
 
 private:
   struct running_epoch {
-    running_epoch(job_queue::entry& its_job, epoch_plan plan, std::vector<letter>& outbox)
-        : job(its_job), gatherer(std::move(plan), *job.spec, job.checkpoint.get(), outbox) {}
+    running_epoch(job_queue::entry& its_job, epoch_plan plan, std::vector<letter>& outbox, cluster_time now)
+        : job(its_job), gatherer(std::move(plan), *job.spec, job.checkpoint.get(), outbox), ordered_at(now) {}
 
     job_queue::entry& job;
     epoch_gatherer gatherer;
+    cluster_time ordered_at;
     std::optional<cluster_time> started_at;
     /// Up to here the job's seconds are counted.
     cluster_time counted_until;
@@ -75,6 +81,7 @@ private:
   void steer(cluster_time now);
   [[nodiscard]] bool is_outdated(cluster_time now) const;
   void hand_over();
+  void count_loss();
   void recover();
   void end_epoch();
 
@@ -91,6 +98,8 @@ private:
   node_demand demand_;
   double gvt_ = 0;
   live_values live_;
+  std::uint32_t losses_without_progress_ = 0;
+  cluster_time last_advance_;
   std::uint64_t nodes_lost_ = 0;
   bool stopping_ = false;
 };

@@ -12,27 +12,46 @@ struct letter {
   message content;
 };
 
-/// Brings a job's files up to date. Orders are carried out in turn, and each is answered once.
+/// Orders are carried out in turn, and each is answered once.
 struct storage_order {
+  enum class action : std::uint8_t {
+    /// Brings the job's files up to date.
+    save,
+    /// Reads them.
+    fetch,
+    remove,
+  };
+
   /// Only for a new job.
   std::shared_ptr<const job_spec> spec;
   /// Only if there is a new one.
   std::shared_ptr<const snapshot> checkpoint;
+  /// Unless it is to be saved, only its status counts.
   job_record record;
+  action what = action::save;
+};
+
+/// What storage has of a job. All that can be large is read only when it is needed.
+struct stored_job {
+  /// Null if it is not in memory. Neither are the checkpoint and the result's totals then.
+  std::shared_ptr<const job_spec> spec;
+  /// Null if it has to start from the beginning.
+  std::shared_ptr<const snapshot> checkpoint;
+  job_record record;
+
+  void unload() {
+    spec.reset();
+    checkpoint.reset();
+    record.result.outcome.totals = {};
+  }
 };
 
 struct storage_answer {
   std::string job;
   /// Empty if all went well.
   std::string error;
-};
-
-/// What storage has of a job.
-struct stored_job {
-  std::shared_ptr<const job_spec> spec;
-  /// Null if it has to start from the beginning.
-  std::shared_ptr<const snapshot> checkpoint;
-  job_record record;
+  storage_order::action what = storage_order::action::save;
+  stored_job fetched{};
 };
 
 /// A line for the log.
@@ -44,7 +63,7 @@ struct cluster_remark {
 /// All that a coordinator does to the world.
 struct coordinator_effects {
   std::vector<letter> letters;
-  std::vector<storage_order> writes;
+  std::vector<storage_order> storage_orders;
   std::vector<cluster_remark> remarks;
 
   void send(incarnation to, message content) { letters.push_back({to, std::move(content)}); }

@@ -1,6 +1,7 @@
 #include "runtime/cluster/job_queue.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace tokenwarp {
 namespace {
@@ -10,6 +11,21 @@ constexpr std::string_view hexadecimal_digits = "0123456789abcdef";
 
 /// Between two notes to a client that waits.
 constexpr std::chrono::milliseconds note_period{100};
+
+/// `job` must be in memory if it is done.
+job_report report_of(const stored_job& job) {
+  job_report report;
+  report.status = job.record.status;
+  if (has_ended(report.status.state))
+    report.result = job.record.result;
+  if (report.status.state == job_state::done)
+    report.spec = *job.spec;
+  return report;
+}
+
+job_failure unknown_job(const std::string& id) {
+  return {"the cluster has no job `" + id + "`; `tokenwarp status` lists its jobs", true};
+}
 
 } // namespace
 
@@ -24,7 +40,8 @@ std::string make_job_id(word random_bits) {
   return id;
 }
 
-job_queue::job_queue(std::vector<stored_job> stored, coordinator_effects& effects) : effects_(effects) {
+job_queue::job_queue(std::vector<stored_job> stored, std::uint32_t max_jobs, coordinator_effects& effects)
+    : max_jobs_(max_jobs), effects_(effects) {
   std::ranges::stable_sort(stored, {}, [](const stored_job& job) { return job.record.number; });
   for (stored_job& each : stored) {
     entry& job = jobs_.emplace_back(std::move(each));
@@ -37,14 +54,31 @@ job_queue::job_queue(std::vector<stored_job> stored, coordinator_effects& effect
     if (status.state == job_state::running)
       ++status.recoveries;
     status.state = job_state::queued;
-    effects_.info("job " + job.id() + " goes on from " +
-                  (job.checkpoint ? "its checkpoint" : "the beginning"));
   }
 }
 
-job_queue::entry* job_queue::current() {
+job_queue::entry* job_queue::first_in_line() {
   const auto first = std::ranges::find_if(jobs_, [](const entry& job) { return !job.end; });
-  return first != jobs_.end() && first->accepted ? &*first : nullptr;
+  return first == jobs_.end() ? nullptr : &*first;
+}
+
+job_queue::entry* job_queue::current() {
+  entry* job = first_in_line();
+  if (job == nullptr || !job->accepted)
+    return nullptr;
+  if (job->spec)
+    return job;
+  fetch(*job);
+  return nullptr;
+}
+
+job_queue::totals job_queue::counted() const {
+  totals sum = of_deleted_;
+  for (const entry& job : jobs_) {
+    sum.checkpoints += job.record.status.checkpoints;
+    sum.recoveries += job.record.status.recoveries;
+  }
+  return sum;
 }
 
 std::vector<job_status> job_queue::statuses() const {
@@ -80,39 +114,113 @@ void job_queue::fail(entry& job, job_failure failure) {
   finish(job, job_state::failed);
 }
 
-void job_queue::write(entry& job, storage_order order) {
-  order.record = job.record;
-  order.record.status.state = job.end.value_or(job.record.status.state);
-  effects_.writes.push_back(std::move(order));
+void job_queue::write(entry& job, storage_order files) {
+  files.record = job.record;
+  files.record.status.state = job.end.value_or(job.record.status.state);
+  effects_.storage_orders.push_back(std::move(files));
   ++job.pending_writes;
-  ++pending_writes_;
+  ++pending_orders_;
+}
+
+void job_queue::order(const entry& job, storage_order::action what) {
+  effects_.storage_orders.push_back({nullptr, nullptr, {0, job.record.status, {}}, what});
+  ++pending_orders_;
+}
+
+void job_queue::fetch(entry& job) {
+  if (!job.is_being_removed && !std::exchange(job.is_being_fetched, true))
+    order(job, storage_order::action::fetch);
 }
 
 void job_queue::receive(const storage_answer& answer) {
   entry& job = *find(answer.job);
-  --job.pending_writes;
-  --pending_writes_;
-  if (!answer.error.empty() && !job.accepted) {
-    reject(job, answer.error);
-    return;
+  --pending_orders_;
+  switch (answer.what) {
+  case storage_order::action::save:
+    return note_saved(job, answer.error);
+  case storage_order::action::fetch:
+    return note_fetched(job, answer);
+  case storage_order::action::remove:
+    return note_removed(job, answer.error);
   }
-  if (!answer.error.empty())
-    effects_.error(
-        "job " + job.id() + ": " + answer.error +
-        "; the job is not harmed, but a restarted coordinator would go back to what it stored last");
-  job.accepted = true;
-  if (job.end && job.pending_writes == 0)
-    job.record.status.state = *job.end;
 }
 
-void job_queue::reject(entry& job, const std::string& error) {
-  const job_failure refusal{"the coordinator cannot store the job: " + error, false};
-  effects_.error(refusal.message);
+void job_queue::note_saved(entry& job, const std::string& error) {
+  --job.pending_writes;
+  job.is_unsaved = !error.empty();
+  if (job.is_unsaved && !job.accepted) {
+    const job_failure refusal{job.record.status.model + ": the coordinator cannot store the job: " + error +
+                                  " (`tokenwarp delete JOB` frees the room of an old job)",
+                              false};
+    effects_.error(refusal.message);
+    erase(job, refusal);
+    return;
+  }
+  if (job.is_unsaved)
+    effects_.error(
+        "job " + job.id() + ": " + error +
+        "; the job is not harmed, but a restarted coordinator would go back to what it stored last");
+  job.accepted = true;
+  if (job.pending_writes > 0)
+    return;
+  if (job.end)
+    job.record.status.state = *job.end;
+  // Those who wait are told from memory, so that a result does not depend on reading it back.
+  if (job.end && job.spec)
+    tell_all(job, question::about::result, report_of(job));
+  if (!job.is_unsaved && &job != first_in_line())
+    job.unload();
+}
+
+void job_queue::note_fetched(entry& job, const storage_answer& answer) {
+  job.is_being_fetched = false;
+  if (job.end == job_state::done && answer.error.empty()) {
+    tell_all(job, question::about::result, report_of(answer.fetched));
+  } else if (job.end == job_state::done) {
+    const job_failure refusal{"the coordinator cannot read job " + job.id() + ": " + answer.error, false};
+    effects_.error(refusal.message);
+    tell_all(job, question::about::result, refusal);
+  } else if (!job.end && !answer.error.empty()) {
+    fail(job, {answer.error + "; submit the job again", false});
+  } else if (!job.end) {
+    job.spec = answer.fetched.spec;
+    job.checkpoint = answer.fetched.checkpoint;
+    if (job.checkpoint)
+      effects_.info("job " + job.id() + " goes on from its checkpoint");
+  }
+}
+
+void job_queue::note_removed(entry& job, const std::string& error) {
+  job.is_being_removed = false;
+  if (!error.empty()) {
+    tell_all(job, question::about::deletion,
+             job_failure{"the coordinator cannot delete job " + job.id() + ": " + error, false});
+    return;
+  }
+  effects_.info("job " + job.id() + " is deleted");
+  of_deleted_.checkpoints += job.record.status.checkpoints;
+  of_deleted_.recoveries += job.record.status.recoveries;
+  tell_all(job, question::about::deletion, job.record.status);
+  erase(job, unknown_job(job.id()));
+  // There may be room now for the results that a full disk did not take.
+  for (entry& other : jobs_)
+    if (other.is_unsaved && other.end && other.pending_writes == 0 && !other.is_being_removed)
+      save(other);
+}
+
+void job_queue::tell_all(const entry& job, question::about what, const message& reply) {
   std::erase_if(questions_, [&](const auto& open) {
-    if (open.second.job == &job)
-      effects_.send(open.first, refusal);
-    return open.second.job == &job;
+    const bool is_meant = open.second.job == &job && open.second.what == what;
+    if (is_meant)
+      effects_.send(open.first, reply);
+    return is_meant;
   });
+}
+
+void job_queue::erase(const entry& job, const message& last_word) {
+  using enum question::about;
+  for (const question::about what : {acceptance, cancellation, deletion, result})
+    tell_all(job, what, last_word);
   jobs_.remove_if([&](const entry& each) { return &each == &job; });
 }
 
@@ -122,6 +230,14 @@ void job_queue::handle(incarnation client, submit_request& request) {
     return;
   }
   entry* job = find(request.job);
+  if (job == nullptr && std::ranges::count(jobs_, std::optional<job_state>{}, &entry::end) >= max_jobs_) {
+    effects_.send(client, job_failure{request.spec.file.name + ": the cluster's queue is full: it takes " +
+                                          std::to_string(max_jobs_) +
+                                          " jobs that have not ended; wait for one, cancel one, or restart "
+                                          "the coordinator with a higher --max-jobs",
+                                      true});
+    return;
+  }
   if (job == nullptr) {
     job = &jobs_.emplace_back(stored_job{std::make_shared<const job_spec>(std::move(request.spec)), {}, {}});
     job->accepted = false;
@@ -138,8 +254,8 @@ void job_queue::handle(incarnation client, const result_request& request) {
   entry* job = find_for(client, request.job);
   if (job == nullptr)
     return;
-  if (!request.waits) {
-    send_report(client, *job);
+  if (!request.waits && !has_ended(job->record.status.state)) {
+    effects_.send(client, report_of(*job));
     return;
   }
   questions_[client] = {job, question::about::result};
@@ -156,6 +272,21 @@ void job_queue::handle(incarnation client, const cancel_request& request) {
   if (!job->end)
     finish(*job, job_state::cancelled);
   questions_[client] = {job, question::about::cancellation};
+}
+
+void job_queue::handle(incarnation client, const delete_request& request) {
+  entry* job = find_for(client, request.job);
+  if (job == nullptr)
+    return;
+  if (const job_state state = job->record.status.state; !has_ended(state)) {
+    effects_.send(client, job_failure{"job " + job->id() + " is " + std::string{name_of(state)} +
+                                          "; to delete it, first end it with `tokenwarp cancel`",
+                                      true});
+    return;
+  }
+  if (!std::exchange(job->is_being_removed, true))
+    order(*job, storage_order::action::remove);
+  questions_[client] = {job, question::about::deletion};
 }
 
 void job_queue::handle(incarnation client, const trace_receipt& receipt) {
@@ -178,6 +309,8 @@ void job_queue::answer(cluster_time now) {
 
 bool job_queue::answer(incarnation client, question& open, cluster_time now) {
   const job_status& status = open.job->record.status;
+  if (open.what == question::about::deletion)
+    return false;
   if (open.what != question::about::result) {
     const bool settled =
         open.what == question::about::acceptance ? open.job->accepted : has_ended(status.state);
@@ -185,8 +318,12 @@ bool job_queue::answer(incarnation client, question& open, cluster_time now) {
       effects_.send(client, status);
     return settled;
   }
+  if (status.state == job_state::done && !open.job->spec) {
+    fetch(*open.job);
+    return false;
+  }
   if (has_ended(status.state)) {
-    send_report(client, *open.job);
+    effects_.send(client, report_of(*open.job));
     return true;
   }
   if (now >= open.next_note) {
@@ -194,16 +331,6 @@ bool job_queue::answer(incarnation client, question& open, cluster_time now) {
     effects_.send(client, status);
   }
   return false;
-}
-
-void job_queue::send_report(incarnation client, const entry& job) {
-  job_report report;
-  report.status = job.record.status;
-  if (has_ended(report.status.state))
-    report.result = job.record.result;
-  if (report.status.state == job_state::done)
-    report.spec = *job.spec;
-  effects_.send(client, std::move(report));
 }
 
 job_queue::entry* job_queue::find(const std::string& id) {
@@ -214,8 +341,7 @@ job_queue::entry* job_queue::find(const std::string& id) {
 job_queue::entry* job_queue::find_for(incarnation client, const std::string& id) {
   if (entry* job = find(id); job != nullptr && job->accepted)
     return job;
-  effects_.send(client,
-                job_failure{"the cluster has no job `" + id + "`; `tokenwarp status` lists its jobs", true});
+  effects_.send(client, unknown_job(id));
   return nullptr;
 }
 

@@ -13,6 +13,8 @@ std::string make_job_id(word random_bits);
 
 /// A cluster's jobs and the clients that ask about them, as a state machine. A client hears of a new job, and
 /// of a job's end, only when storage has it, so a coordinator that is killed takes back no word.
+///
+/// Only the job whose turn it is stays in memory. Of the others it keeps the status, and fetches the rest.
 class job_queue {
 public:
   struct entry : stored_job {
@@ -21,6 +23,10 @@ public:
     /// Storage has its spec.
     bool accepted = true;
     std::uint32_t pending_writes = 0;
+    /// Its last write failed, so storage is behind.
+    bool is_unsaved = false;
+    bool is_being_fetched = false;
+    bool is_being_removed = false;
     /// The state in which it has ended. The record gets it once it is stored.
     std::optional<job_state> end;
 
@@ -33,13 +39,21 @@ public:
     [[nodiscard]] const std::string& id() const { return record.status.id; }
   };
 
-  /// `effects` must outlive it.
-  job_queue(std::vector<stored_job> stored, coordinator_effects& effects);
+  /// Sums over all jobs that it has had, the deleted ones included.
+  struct totals {
+    std::uint64_t checkpoints = 0;
+    std::uint64_t recoveries = 0;
+  };
 
-  /// The job whose turn it is, or null. It stays where it is for as long as the queue does.
+  /// At most `max_jobs` that have not ended are taken. `effects` must outlive it.
+  job_queue(std::vector<stored_job> stored, std::uint32_t max_jobs, coordinator_effects& effects);
+
+  /// The job whose turn it is, or null while there is none or it is being fetched. It stays where it is, and
+  /// in memory, until its end is stored.
   entry* current();
   [[nodiscard]] std::vector<job_status> statuses() const;
-  [[nodiscard]] bool is_stored() const { return pending_writes_ == 0; }
+  [[nodiscard]] totals counted() const;
+  [[nodiscard]] bool is_stored() const { return pending_orders_ == 0; }
 
   void save(entry& job);
   void save_checkpoint(entry& job, snapshot whole);
@@ -50,6 +64,7 @@ public:
   void handle(incarnation client, submit_request& request);
   void handle(incarnation client, const result_request& request);
   void handle(incarnation client, const cancel_request& request);
+  void handle(incarnation client, const delete_request& request);
   void handle(incarnation client, const trace_receipt& receipt);
   void lose(incarnation client);
 
@@ -58,7 +73,7 @@ public:
 
 private:
   struct question {
-    enum class about : std::uint8_t { acceptance, cancellation, result };
+    enum class about : std::uint8_t { acceptance, cancellation, deletion, result };
 
     entry* job = nullptr;
     about what = about::result;
@@ -68,16 +83,27 @@ private:
   entry* find(const std::string& id);
   /// Refuses the client if there is none.
   entry* find_for(incarnation client, const std::string& id);
-  void write(entry& job, storage_order order);
-  void reject(entry& job, const std::string& error);
-  void send_report(incarnation client, const entry& job);
+  void write(entry& job, storage_order files);
+  void order(const entry& job, storage_order::action what);
+  void fetch(entry& job);
+  entry* first_in_line();
+
+  void note_saved(entry& job, const std::string& error);
+  void note_fetched(entry& job, const storage_answer& answer);
+  void note_removed(entry& job, const std::string& error);
+
+  /// Settles all questions of that kind about the job.
+  void tell_all(const entry& job, question::about what, const message& reply);
+  void erase(const entry& job, const message& last_word);
   /// Returns whether the question is settled.
   bool answer(incarnation client, question& open, cluster_time now);
 
+  std::uint32_t max_jobs_;
   coordinator_effects& effects_;
   std::list<entry> jobs_;
   std::uint64_t last_number_ = 0;
-  std::size_t pending_writes_ = 0;
+  std::size_t pending_orders_ = 0;
+  totals of_deleted_;
   std::map<incarnation, question> questions_;
 };
 

@@ -10,10 +10,10 @@ namespace tokenwarp {
 /// A coordinator's state folder: `jobs/ID/` holds a job's `spec`, its `record` and its `checkpoints/`.
 class job_store {
 public:
-  /// Throws `model_error` if the folder cannot be made, or another coordinator has it.
+  /// Throws `model_error` if the folder cannot be made or written, or another coordinator has it.
   explicit job_store(const std::filesystem::path& folder);
 
-  /// Makes the best of damaged files, and logs what it does. Throws `run_error` at a file of another version.
+  /// Every job, unloaded. Makes the best of damaged files, and logs what it does. Throws `later_version`.
   std::vector<stored_job> load();
 
   storage_answer carry_out(const storage_order& order);
@@ -22,7 +22,9 @@ private:
   std::optional<stored_job> load_job(const std::string& id);
   std::shared_ptr<const snapshot> load_checkpoint(const std::string& id, const job_spec& spec);
   checkpoint_folder& open_checkpoints(const std::string& id, const job_spec& spec);
+  stored_job fetch(const job_status& job);
   void write(const storage_order& order);
+  void remove(const std::string& id);
 
   folder_lock lock_;
   std::filesystem::path jobs_;

@@ -24,14 +24,8 @@ void cluster_metrics::show(const cluster_reading& reading) {
     board_.set(metrics::jobs, {{"state", std::string{name_of(state)}}},
                static_cast<double>(std::ranges::count(jobs, state, &job_status::state)));
 
-  std::uint64_t checkpoints = 0;
-  std::uint64_t recoveries = 0;
-  for (const job_status& job : jobs) {
-    checkpoints += job.checkpoints;
-    recoveries += job.recoveries;
-  }
-  raise_to(metrics::checkpoints, checkpoints);
-  raise_to(metrics::recoveries, recoveries);
+  raise_to(metrics::checkpoints, reading.checkpoints);
+  raise_to(metrics::recoveries, reading.recoveries);
   raise_to(metrics::nodes_lost, reading.nodes_lost);
 }
 

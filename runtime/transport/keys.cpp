@@ -68,7 +68,8 @@ std::string read_key(const fs::path& folder, const std::string& file, key_role r
   const auto is_visible = [](char each) { return each > ' ' && each <= '~'; };
   if (key.size() != key_characters || !std::all_of(key.begin(), key.end(), is_visible) ||
       zmq_z85_decode(decoded.data(), key.c_str()) == nullptr)
-    throw model_error(path.string() + " is not a key that `tokenwarp keygen` wrote; copy it again");
+    throw model_error(path.string() + " is not a key that this release's `tokenwarp keygen` writes; copy it "
+                                      "again, or use the release that made it");
   return key;
 }
 

@@ -183,6 +183,11 @@ struct cancel_request {
   std::string job;
 };
 
+/// Answered by the job's last `job_status`, once its files are gone.
+struct delete_request {
+  std::string job;
+};
+
 /// The client has every entry up to this key.
 struct trace_receipt {
   event_key last;
@@ -193,7 +198,7 @@ using message =
                  node_loaded, layout_order, node_ready, start_order, progress_note, trace_part, trace_credit,
                  checkpoint_order, tally_part, node_done, node_failed, end_order, submit_request,
                  status_request, result_request, cancel_request, trace_receipt, job_status, cluster_status,
-                 job_report, job_failure, task_order, task_result>;
+                 job_report, job_failure, task_order, task_result, delete_request>;
 
 /// Empty for a message that belongs to no epoch.
 std::optional<epoch_id> epoch_of(const message& content);

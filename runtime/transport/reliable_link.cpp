@@ -62,7 +62,7 @@ std::optional<std::string> reliable_link::receive(frame incoming, link_time now)
     return std::nullopt;
   ++last_received_;
 
-  oversized_ = oversized_ || partial_message_.size() + incoming.payload.size() > limits_.message_bytes;
+  oversized_ = oversized_ || partial_message_.size() + incoming.payload.size() > incoming_limit_bytes_;
   if (oversized_)
     std::string{}.swap(partial_message_);
   else if (partial_message_.empty())

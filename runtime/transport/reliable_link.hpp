@@ -14,7 +14,9 @@ struct link_limits {
   std::size_t piece_bytes = max_frame_bytes / 16;
   /// Pieces that may be under way without an acknowledgement.
   std::size_t window_pieces = 128;
-  std::size_t message_bytes = std::size_t{1} << 31;
+  std::size_t message_bytes = max_message_bytes;
+  /// For a message from a peer that came to a switchboard unasked.
+  std::size_t caller_bytes = message_bytes;
   /// For the unfinished messages of all the peers from which a switchboard has had no whole one yet.
   std::size_t stranger_bytes = std::size_t{1} << 29;
   std::chrono::milliseconds heartbeat{250};
@@ -33,6 +35,9 @@ public:
 
   /// Queues a message for `flush`. Throws `run_error` if it is over the limit.
   void send(std::string_view bytes);
+
+  /// In place of `link_limits::message_bytes`, for what it receives.
+  void limit_incoming(std::size_t bytes) { incoming_limit_bytes_ = bytes; }
 
   /// Transmits what is due: new pieces, overdue ones, an acknowledgement or a heartbeat. Returns false if the
   /// socket refused some of it. Call it at least once per heartbeat.
@@ -71,6 +76,7 @@ private:
 
   std::uint64_t last_received_ = 0;
   std::uint64_t last_acknowledged_ = 0;
+  std::size_t incoming_limit_bytes_ = limits_.message_bytes;
   std::string partial_message_;
   bool oversized_ = false;
 

@@ -78,6 +78,8 @@ void keep_gate(zmq::socket_t requests, const key_ring& keys) {
 } // namespace
 
 socket_factory::socket_factory(std::optional<key_ring> keys) : keys_(std::move(keys)) {
+  // The default is 1,023, and a node has one for each peer.
+  context_.set(zmq::ctxopt::max_sockets, static_cast<int>(2 * max_peers));
   if (!keys_)
     return;
   // Bound before any listener exists: while nothing is bound there, CURVE admits every key.
@@ -111,6 +113,8 @@ zmq::socket_t socket_factory::listener(const host_and_port& where) {
   zmq::socket_t socket = open(zmq::socket_type::router, where);
   // By default a full queue drops frames without a word.
   socket.set(zmq::sockopt::router_mandatory, true);
+  // By default 100 callers can wait to be accepted, but all nodes call at once.
+  socket.set(zmq::sockopt::backlog, static_cast<int>(max_peers));
   // Frees the connections of machines that vanished.
   socket.set(zmq::sockopt::tcp_keepalive, 1);
   socket.set(zmq::sockopt::tcp_keepalive_idle, 60);

@@ -1,15 +1,15 @@
 #include "runtime/transport/switchboard.hpp"
 
 #include "model/base/errors.hpp"
+#include "runtime/clock/pacer.hpp"
 #include "runtime/logging/log_throttle.hpp"
-#include "runtime/transport/socket_factory.hpp"
+#include "runtime/transport/frame_socket.hpp"
 #include "runtime/transport/wire.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cassert>
-#include <cerrno>
 #include <map>
 #include <random>
 #include <utility>
@@ -19,8 +19,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::string_view tcp_prefix = "tcp://";
-constexpr std::size_t max_peers = 4096;
 constexpr auto stranger_patience = 60s;
 constexpr auto upkeep_interval = 100ms;
 /// A fresh connection looks the name up again, and escapes TCP's long back-off after a partition.
@@ -46,35 +44,6 @@ host_and_port checked_address(std::string_view text) {
   throw model_error(fmt::format("`{}` is not an address; expected HOST:PORT, such as 127.0.0.1:7400", text));
 }
 
-std::string to_zmq(const host_and_port& where) {
-  return std::string{tcp_prefix} + to_text(where);
-}
-
-std::string bare_frame(incarnation sender, incarnation receiver, std::string_view payload = {}) {
-  return encode(frame{.sender = sender, .receiver = receiver, .payload = std::string{payload}});
-}
-
-/// False if the queue is full or the connection is gone. The link offers the frame again later.
-bool send_part(zmq::socket_t& socket, std::string_view bytes, int flags = 0) {
-  while (zmq_send(socket.handle(), bytes.data(), bytes.size(), flags | ZMQ_DONTWAIT) < 0) {
-    if (errno == EAGAIN || errno == EHOSTUNREACH)
-      return false;
-    if (errno != EINTR)
-      throw run_error(std::string{"cannot send to a peer: "} + zmq_strerror(errno));
-  }
-  return true;
-}
-
-bool receive_part(zmq::socket_t& socket, zmq::message_t& part) {
-  while (zmq_msg_recv(part.handle(), socket.handle(), ZMQ_DONTWAIT) < 0) {
-    if (errno == EAGAIN)
-      return false;
-    if (errno != EINTR)
-      throw run_error(std::string{"cannot receive from a peer: "} + zmq_strerror(errno));
-  }
-  return true;
-}
-
 } // namespace
 
 network::network(std::optional<key_ring> keys)
@@ -82,9 +51,9 @@ network::network(std::optional<key_ring> keys)
 
 network::~network() = default;
 
-class switchboard::sockets_and_links {
+class switchboard::links {
 public:
-  sockets_and_links(socket_factory& factory, link_limits limits) : factory_(factory), limits_(limits) {}
+  links(socket_factory& factory, link_limits limits) : factory_(factory), limits_(limits) {}
 
   endpoint listen(host_and_port where) {
     assert(!call_ && !socket_);
@@ -98,19 +67,16 @@ public:
                       "the coordinator, every node and every client",
                       to_text(where)));
     where.host = *host;
-    socket_ = factory_.listener(where);
-    events_.emplace(factory_.context(), socket_);
-    socket_.bind(to_zmq(where));
+    socket_.emplace(factory_, frame_socket::purpose::listen, where);
     listens_ = true;
-    return {socket_.get(zmq::sockopt::last_endpoint).substr(tcp_prefix.size()), self_};
+    return {socket_->address(), self_};
   }
 
   void connect(const host_and_port& where, incarnation id) {
     assert(!call_);
-    zmq::socket_t dealer = factory_.caller(where, key_role::node);
-    dealer.connect(to_zmq(where));
+    auto line = std::make_unique<frame_socket>(factory_, frame_socket::purpose::call_node, where);
     peer& callee = admit(id);
-    callee.dealer = std::move(dealer);
+    callee.line = std::move(line);
     callee.is_stranger = false;
   }
 
@@ -124,6 +90,13 @@ public:
     if (!call_ || !std::exchange(call_->is_news, false) || peers_.empty())
       return std::nullopt;
     return peers_.begin()->first;
+  }
+
+  [[nodiscard]] std::size_t callee_limit_bytes() const { return call_.value().limit_bytes; }
+
+  void lift_limit(incarnation id) {
+    if (const auto known = peers_.find(id); known != peers_.end())
+      known->second.link.limit_incoming(limits_.message_bytes);
   }
 
   [[nodiscard]] bool was_turned_away() const { return call_ && call_->was_turned_away; }
@@ -178,9 +151,8 @@ public:
     const link_time time = now();
     for (auto& [id, each] : peers_)
       flush(each, time);
-    if (time < upkeep_at_)
+    if (!upkeep_.is_due(time))
       return;
-    upkeep_at_ = time + upkeep_interval;
     if (call_)
       tend_call(time);
     else if (listens_)
@@ -189,29 +161,26 @@ public:
 
   std::optional<delivery> receive() {
     if (socket_)
-      return receive(socket_);
+      return receive(*socket_);
     for (auto& [id, each] : peers_)
-      if (auto next = receive(each.dealer))
+      if (auto next = receive(*each.line))
         return next;
     return std::nullopt;
   }
 
   void wait(std::chrono::milliseconds timeout, int descriptor) {
     watched_.clear();
-    if (descriptor >= 0)
-      watched_.push_back({nullptr, descriptor, ZMQ_POLLIN, 0});
     if (socket_)
-      watched_.push_back({socket_.handle(), 0, ZMQ_POLLIN, 0});
+      watched_.push_back(&*socket_);
     timeout = std::min(timeout, limits_.heartbeat);
     for (auto& [id, each] : peers_) {
       if (!socket_)
-        watched_.push_back({each.dealer.handle(), 0, ZMQ_POLLIN, 0});
+        watched_.push_back(each.line.get());
       // A ROUTER cannot tell when one particular peer has room again.
       if (each.refused && each.link.silence() < limits_.resend_after)
         timeout = std::min(timeout, 5ms);
     }
-    if (zmq_poll(watched_.data(), static_cast<int>(watched_.size()), timeout.count()) < 0 && errno != EINTR)
-      throw run_error(std::string{"cannot wait for peers: "} + zmq_strerror(errno));
+    frame_socket::wait(watched_, descriptor, timeout);
   }
 
   [[nodiscard]] const reliable_link* link_to(incarnation id) const {
@@ -226,7 +195,7 @@ private:
     reliable_link link;
     /// Without one, frames go out by the switchboard's own socket: if that listens, along the `route` by
     /// which the peer's latest came.
-    zmq::socket_t dealer{};
+    std::unique_ptr<frame_socket> line{};
     std::string route{};
     bool refused = false;
     /// It came unasked, and has not yet sent a whole message.
@@ -242,6 +211,7 @@ private:
     bool is_connected = false;
     bool was_turned_away = false;
     bool keys_have_worked = false;
+    std::size_t limit_bytes = 0;
   };
 
   peer& admit(incarnation id) {
@@ -252,20 +222,17 @@ private:
 
   void flush(peer& to, link_time time) {
     to.refused = !to.link.flush(time, [this, &to](const frame& outgoing) {
-      if (to.dealer)
-        return send_part(to.dealer, encode(outgoing));
-      return (!listens_ || send_part(socket_, to.route, ZMQ_SNDMORE)) && send_part(socket_, encode(outgoing));
+      return to.line ? to.line->send(outgoing) : socket_->send(outgoing, to.route);
     });
   }
 
   void redial() {
-    events_.reset();
-    socket_ = factory_.caller(call_->where, key_role::coordinator);
-    events_.emplace(factory_.context(), socket_);
-    socket_.connect(to_zmq(call_->where));
+    socket_.emplace(factory_, frame_socket::purpose::call_coordinator, call_->where);
     call_->dialled_at = now();
-    send_part(socket_, bare_frame(self_, anyone));
+    ask_who_listens();
   }
+
+  void ask_who_listens() { socket_->send({.sender = self_, .receiver = anyone}); }
 
   /// As a new incarnation, so that nothing of the old link can be taken for part of the next.
   void start_over() {
@@ -276,7 +243,7 @@ private:
 
   void tend_call(link_time time) {
     using enum socket_events::event;
-    while (const std::optional<socket_events::event> next = events_->next()) {
+    while (const std::optional<socket_events::event> next = socket_->next_event()) {
       call_->is_connected = next == handshake_done;
       // Once the keys have worked, a broken handshake is far more likely a listener that is restarting.
       call_->keys_have_worked = call_->keys_have_worked || next == handshake_done;
@@ -288,12 +255,12 @@ private:
     if (is_silent && time - call_->dialled_at > redial_after)
       redial();
     else if (peers_.empty())
-      send_part(socket_, bare_frame(self_, anyone));
+      ask_who_listens();
   }
 
   void tend_listener() {
     using enum socket_events::event;
-    while (const std::optional<socket_events::event> next = events_->next()) {
+    while (const std::optional<socket_events::event> next = socket_->next_event()) {
       if (next == handshake_failed)
         handshake_warnings_.warn("a connection failed in its handshake: other keys, or another protocol");
       else if (next == disconnected)
@@ -309,21 +276,14 @@ private:
     frame_warnings_.warn(fmt::format("rejected {}", what));
   }
 
-  std::optional<delivery> receive(zmq::socket_t& socket) {
-    zmq::message_t route;
-    zmq::message_t body;
-    while (receive_part(socket, listens_ ? route : body)) {
-      if (listens_)
-        receive_part(socket, body);
-      const bool whole = !body.more();
-      while (body.more() && receive_part(socket, body)) {
-      }
-      std::optional<frame> incoming = whole ? decode_frame(body.to_string_view()) : std::nullopt;
+  std::optional<delivery> receive(frame_socket& socket) {
+    while (std::optional<frame_socket::arrival> arrived = socket.receive()) {
+      std::optional<frame>& incoming = arrived->content;
       if (!incoming) {
         reject(fmt::format("a frame that is malformed, or not of protocol version {}", protocol_version));
         continue;
       }
-      peer* sender = listens_ ? caller_of(*incoming, route.to_string_view(), body) : callee_of(*incoming);
+      peer* sender = listens_ ? caller_of(*incoming, arrived->route) : callee_of(*incoming);
       if (auto next = sender ? take(*sender, std::move(*incoming)) : std::nullopt)
         return next;
     }
@@ -331,10 +291,13 @@ private:
   }
 
   /// Whose link a frame that came to a listener belongs to, if anyone's.
-  peer* caller_of(const frame& incoming, std::string_view route, zmq::message_t& body) {
+  peer* caller_of(const frame& incoming, std::string_view route) {
     const auto answer = [&](std::string_view payload) {
-      if (send_part(socket_, route, ZMQ_SNDMORE))
-        send_part(socket_, bare_frame(self_, incoming.sender, payload));
+      socket_->send({.sender = self_,
+                     .receiver = incoming.sender,
+                     .limit_bytes = limits_.caller_bytes,
+                     .payload = std::string{payload}},
+                    route);
       return nullptr;
     };
     if (incoming.receiver != self_) {
@@ -350,12 +313,13 @@ private:
         reject("a new peer: there are too many");
         return nullptr;
       }
-      admit(incoming.sender).may_be_node = factory_.is_from_node(body);
+      admit(incoming.sender).may_be_node = socket_->came_from_node();
       known = peers_.find(incoming.sender);
+      known->second.link.limit_incoming(limits_.caller_bytes);
     }
     peer& sender = known->second;
     if (sender.route != route) {
-      if (sender.may_be_node != factory_.is_from_node(body)) {
+      if (sender.may_be_node != socket_->came_from_node()) {
         reject("a frame whose sender has changed its key");
         return nullptr;
       }
@@ -379,6 +343,7 @@ private:
       ++rejected_;
     } else if (peers_.empty() && !is_dismissal) {
       admit(incoming.sender);
+      call_->limit_bytes = incoming.limit_bytes;
       call_->is_news = true;
       call_->was_turned_away = false;
     } else {
@@ -415,53 +380,48 @@ private:
   link_limits limits_;
   incarnation self_ = draw_incarnation();
   /// The one that listens or dials, if it does either.
-  zmq::socket_t socket_;
-  std::optional<socket_events> events_;
+  std::optional<frame_socket> socket_;
   bool listens_ = false;
   std::optional<call> call_;
   std::map<incarnation, peer> peers_;
   std::deque<incarnation> forgotten_;
-  link_time upkeep_at_;
-  std::vector<zmq_pollitem_t> watched_;
+  pacer upkeep_{upkeep_interval};
+  std::vector<frame_socket*> watched_;
   std::uint64_t rejected_ = 0;
   log_throttle frame_warnings_;
   log_throttle handshake_warnings_;
 };
 
 switchboard::switchboard(network& sockets, link_limits limits)
-    : state_(std::make_unique<sockets_and_links>(*sockets.factory_, limits)) {}
+    : state_(std::make_unique<links>(*sockets.factory_, limits)) {}
 
 switchboard::~switchboard() = default;
 
 endpoint switchboard::listen(std::string_view address) {
-  try {
-    return state_->listen(checked_address(address));
-  } catch (const zmq::error_t& error) {
-    throw run_error(fmt::format("cannot listen on {}: {}", address, error.what()));
-  }
+  return state_->listen(checked_address(address));
 }
 
 void switchboard::connect(const endpoint& peer) {
   const std::optional<host_and_port> where = parse_address(peer.address);
   if (!where)
     throw run_error("cannot connect to " + peer.address + ": it is not HOST:PORT");
-  try {
-    state_->connect(*where, peer.id);
-  } catch (const zmq::error_t& error) {
-    throw run_error("cannot connect to " + peer.address + ": " + error.what());
-  }
+  state_->connect(*where, peer.id);
 }
 
 void switchboard::dial(std::string_view address) {
-  try {
-    state_->dial(checked_address(address));
-  } catch (const zmq::error_t& error) {
-    throw run_error(fmt::format("cannot connect to {}: {}", address, error.what()));
-  }
+  state_->dial(checked_address(address));
 }
 
 std::optional<incarnation> switchboard::new_contact() {
   return state_->new_contact();
+}
+
+std::size_t switchboard::callee_limit_bytes() const {
+  return state_->callee_limit_bytes();
+}
+
+void switchboard::lift_limit(incarnation peer) {
+  state_->lift_limit(peer);
 }
 
 bool switchboard::was_turned_away() const {

@@ -60,6 +60,12 @@ public:
   /// `receive` has run dry; nothing comes over a fresh link before something was sent on it.
   std::optional<incarnation> new_contact();
 
+  /// After a `new_contact`: its `link_limits::caller_bytes`. It would drop a larger message.
+  [[nodiscard]] std::size_t callee_limit_bytes() const;
+
+  /// From now on, that peer is not held to `link_limits::caller_bytes`.
+  void lift_limit(incarnation peer);
+
   /// Whether the last attempt to `dial` reached a listener and failed in the handshake, as with a wrong key.
   [[nodiscard]] bool was_turned_away() const;
 
@@ -97,8 +103,8 @@ public:
   [[nodiscard]] std::uint64_t rejected() const;
 
 private:
-  class sockets_and_links;
-  std::unique_ptr<sockets_and_links> state_;
+  class links;
+  std::unique_ptr<links> state_;
 };
 
 } // namespace tokenwarp

@@ -212,6 +212,10 @@ void write(const cancel_request& request, wire::Message& whole) {
   whole.mutable_cancel()->set_job(request.job);
 }
 
+void write(const delete_request& request, wire::Message& whole) {
+  whole.mutable_deletion()->set_job(request.job);
+}
+
 void write(const trace_receipt& receipt, wire::Message& whole) {
   whole.mutable_receipt()->set_clock(receipt.last.clock);
   whole.mutable_receipt()->mutable_path()->Add(receipt.last.path.begin(), receipt.last.path.end());
@@ -308,6 +312,8 @@ std::optional<message> read(const wire::Message& in) {
     return result_request{in.result().job(), in.result().waits(), in.result().follows_trace()};
   case wire::Message::kCancel:
     return cancel_request{in.cancel().job()};
+  case wire::Message::kDeletion:
+    return delete_request{in.deletion().job()};
   case wire::Message::kReceipt:
     return read(in.receipt());
   case wire::Message::kJobStatus:
@@ -349,6 +355,7 @@ std::string encode(const frame& outgoing) {
   out.set_sequence(outgoing.sequence);
   out.set_acknowledged(outgoing.acknowledged);
   out.set_more(outgoing.more);
+  out.set_limit_bytes(outgoing.limit_bytes);
   out.set_payload(outgoing.payload);
   return out.SerializeAsString();
 }
@@ -363,6 +370,7 @@ std::optional<frame> decode_frame(std::string_view bytes) {
                .sequence = in.sequence(),
                .acknowledged = in.acknowledged(),
                .more = in.more(),
+               .limit_bytes = in.limit_bytes(),
                .payload = std::move(*in.mutable_payload())};
 }
 

@@ -2,13 +2,12 @@
 #include "runtime/metrics/metrics_server.hpp"
 #include "tests/actors/sample_nets.hpp"
 #include "tests/cli/program.hpp"
+#include "tests/support/await.hpp"
 #include "tests/support/scrape.hpp"
 
 #include <nlohmann/json.hpp>
 
-#include <functional>
 #include <list>
-#include <thread>
 
 namespace tokenwarp::cli {
 namespace {
@@ -17,14 +16,6 @@ namespace {
 class watched : public program {
 protected:
   watched() { write("ring.tw", ring_net(200) + "measure first_queue = mean(#queue[0])\n"); }
-
-  static void wait_until(const std::string& what, const std::function<bool()>& holds) {
-    for (const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes{2}; !holds();) {
-      if (std::chrono::steady_clock::now() > deadline)
-        throw std::runtime_error("waited in vain for " + what);
-      std::this_thread::sleep_for(std::chrono::milliseconds{20});
-    }
-  }
 
   /// Returns the address of its metrics.
   std::string serve(const std::string& name, const std::string& arguments) {
@@ -37,7 +28,7 @@ protected:
 
   [[nodiscard]] std::string address_after(const std::string& words, const std::string& name) const {
     std::string log;
-    wait_until(words + name, [&] {
+    await(words + name, [&] {
       log = read(name + ".log");
       return log.find('\n', log.find(words)) != std::string::npos;
     });
@@ -52,7 +43,7 @@ protected:
 
   static void await_positive(const std::string& address, const std::string& name,
                              const std::string& label = "") {
-    wait_until(name, [&] { return sample(address, name, label) > 0; });
+    await(name, [&] { return sample(address, name, label) > 0; });
   }
 
   void end_all() { processes_.clear(); }
@@ -68,7 +59,7 @@ TEST_F(watched, a_run_shows_its_work_on_every_engine) {
     for (const char* name :
          {"firings_committed_total", "gvt", "progress_ratio", "worker_seconds_total", "measure_value"})
       await_positive(address, name);
-    wait_until("all units", [&] { return sample(address, "units") == 200; });
+    await("all units", [&] { return sample(address, "units") == 200; });
     if (engine.find("timewarp") != std::string::npos) {
       const bool has_nodes = engine.find("--nodes") != std::string::npos;
       await_positive(address, "messages_total", has_nodes ? R"(scope="node")" : R"(scope="worker")");
@@ -84,14 +75,14 @@ TEST_F(watched, a_cluster_counts_just_the_firings_of_its_jobs) {
   const std::string coordinator = serve("coordinator", "coordinator --listen 127.0.0.1:0 --state state");
   const std::string cluster = address_after("listening on ", "coordinator");
   const std::string node = serve("node", "node --workers 2 --name one --join " + cluster);
-  wait_until("the node", [&] { return tokenwarp("probe --ready " + node).exit_code == 0; });
+  await("the node", [&] { return tokenwarp("probe --ready " + node).exit_code == 0; });
   EXPECT_EQ(sample(node, "firings_committed_total", R"(node="one")"), 0);
 
   double firings = 0;
   for (const char* until : {"30", "50"})
     firings += result_of("run ring.tw --cluster " + cluster + " --until " + until)["firings"].get<double>();
-  wait_until("the last reading", [&] { return sample(node, "firings_committed_total") == firings; });
-  wait_until("both jobs", [&] { return sample(coordinator, "jobs", "done") == 2; });
+  await("the last reading", [&] { return sample(node, "firings_committed_total") == firings; });
+  await("both jobs", [&] { return sample(coordinator, "jobs", "done") == 2; });
   EXPECT_EQ(sample(coordinator, "nodes"), 1);
   EXPECT_EQ(sample(coordinator, "nodes_wanted"), 0);
 
@@ -110,7 +101,7 @@ TEST_F(watched, replications_show_their_firings_and_no_gvt_that_could_seem_stall
   const std::string node = serve("node", "node --workers 1 --join " + cluster);
   EXPECT_TRUE(result_of(endless + " --detach --cluster " + cluster).contains("job"));
   await_positive(node, "firings_committed_total");
-  wait_until("no GVT", [&] { return !sample(coordinator, "gvt"); });
+  await("no GVT", [&] { return !sample(coordinator, "gvt"); });
 }
 
 TEST_F(watched, a_node_without_a_coordinator_is_healthy_but_not_ready) {

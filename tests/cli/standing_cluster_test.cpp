@@ -1,97 +1,21 @@
-#include "actors/child_process.hpp"
 #include "actors/cluster.hpp"
 #include "tests/actors/sample_nets.hpp"
-#include "tests/cli/program.hpp"
-
-#include <nlohmann/json.hpp>
-
-#include <netinet/in.h>
-#include <sys/socket.h>
-#include <unistd.h>
-
-#include <csignal>
-#include <functional>
-#include <map>
-#include <thread>
+#include "tests/cli/daemons.hpp"
 
 namespace tokenwarp::cli {
 namespace {
 
-using namespace std::chrono_literals;
 using nlohmann::json;
 using testing::HasSubstr;
-
-/// Below the ephemeral ports, so that no connection takes it while the coordinator is down.
-int free_port() {
-  for (int port = 20'000 + getpid() % 10'000;; ++port) {
-    sockaddr_in address{};
-    address.sin_family = AF_INET;
-    address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
-    address.sin_port = htons(static_cast<std::uint16_t>(port));
-    const int trial = socket(AF_INET, SOCK_STREAM, 0);
-    const bool is_free = bind(trial, reinterpret_cast<sockaddr*>(&address), sizeof address) == 0;
-    close(trial);
-    if (is_free)
-      return port;
-  }
-}
 
 /// The job was over before the test was through with it.
 struct ended_early : std::runtime_error {
   ended_early() : std::runtime_error("the job has ended") {}
 };
 
-/// Daemons of its own on the loopback interface, each with its output in a file of its name.
-class standing_cluster : public program {
+class standing_cluster : public with_daemons {
 protected:
   standing_cluster() { write("ring.tw", ring_net(60)); }
-
-  void TearDown() override {
-    if (HasFailure())
-      for (const auto& [name, process] : daemons)
-        std::cout << "--- " << name << '\n' << read(name + ".log");
-  }
-
-  void launch(const std::string& name, const std::string& arguments) {
-    daemons.erase(name);
-    const std::string line =
-        R"(cd "$0" && exec bin/tokenwarp )" + arguments + " >" + name + ".out 2>>" + name + ".log";
-    daemons.try_emplace(name, std::vector<std::string>{"sh", "-c", line, path_of("")});
-  }
-
-  void start_coordinator(const std::string& flags = "") {
-    launch("coordinator", "coordinator --listen 127.0.0.1:" + port + " --state state " + flags);
-  }
-
-  void start_node(const std::string& name, const std::string& flags = "--workers 1") {
-    launch(name, "node --join localhost:" + port + " --name " + name + ' ' + flags);
-  }
-
-  void signal(const std::string& name, int number) { kill(daemons.at(name).id(), number); }
-
-  static void await(const std::string& what, const std::function<bool()>& has_happened) {
-    for (const auto deadline = std::chrono::steady_clock::now() + 2min; !has_happened();) {
-      if (std::chrono::steady_clock::now() > deadline)
-        throw std::runtime_error("waited in vain for " + what);
-      std::this_thread::sleep_for(20ms);
-    }
-  }
-
-  /// Returns whether it exited with 0.
-  bool await_exit(const std::string& name) {
-    await("the end of " + name, [&] { return daemons.at(name).has_ended(); });
-    return daemons.at(name).succeeded();
-  }
-
-  [[nodiscard]] json status() const { return result_of("status" + cluster); }
-
-  [[nodiscard]] std::string submit(const std::string& arguments) const {
-    return result_of("run " + arguments + " --detach" + cluster)["job"];
-  }
-
-  void await_state(std::size_t job, const std::string& state) const {
-    await("the state " + state, [&] { return status()["jobs"][job]["state"] == state; });
-  }
 
   /// Waits until just these nodes are members, all have units of the first job, and `also` holds of that.
   json await_work_on(const std::vector<std::string>& names,
@@ -133,10 +57,6 @@ protected:
     }
     FAIL() << "even the longest job ended early";
   }
-
-  std::string port = std::to_string(free_port());
-  std::string cluster = " --cluster localhost:" + port;
-  std::map<std::string, child_process> daemons;
 };
 
 TEST_F(standing_cluster, gives_the_local_answer_to_a_precision_to_replications_and_to_a_sweep) {

@@ -43,7 +43,8 @@ TEST(standing_cluster, gives_the_sequential_result_and_trace_whatever_befalls_it
        {"an anti-message chasing a migrated unit", "a kill during a migration", "a kill during a checkpoint",
         "a fenced node", "a node that is cut off from its peers", "a node that leaves", "a recovery",
         "an epoch from a checkpoint", "a restart from a stored checkpoint", "a message of a past epoch",
-        "a trace entry that comes again", "a job without a node", "a job that fails", "a full disk"}) {
+        "a trace entry that comes again", "a job without a node", "a job that fails", "a full disk",
+        "a job from the disk"}) {
     EXPECT_GT(reached[path], 0U) << path;
     std::cout << path << ": " << reached[path] << '\n';
   }
@@ -51,6 +52,7 @@ TEST(standing_cluster, gives_the_sequential_result_and_trace_whatever_befalls_it
 
 constexpr auto first_job = "aaaaaaaaaaaa";
 constexpr auto second_job = "bbbbbbbbbbbb";
+constexpr auto third_job = "cccccccccccc";
 
 /// Plays the coordinator's peers and its disk by hand.
 class coordinator : public testing::Test {
@@ -67,10 +69,17 @@ protected:
     for (bool has_written = true; has_written;) {
       coordinator_effects effects = machine.advance(now);
       std::ranges::move(effects.letters, std::back_inserter(sent));
-      for (const storage_order& order : effects.writes)
-        machine.receive(storage_answer{order.record.status.id, disk_error});
-      has_written = !effects.writes.empty();
+      for (const storage_order& order : effects.storage_orders)
+        machine.receive(carry_out(order));
+      has_written = !effects.storage_orders.empty();
     }
+  }
+
+  storage_answer carry_out(const storage_order& order) {
+    const std::string& id = order.record.status.id;
+    if (order.spec)
+      held[id] = order.spec;
+    return disk_error.empty() ? disk.carry_out(order) : storage_answer{id, disk_error, order.what};
   }
 
   /// The latest message of this kind to that peer, once.
@@ -108,7 +117,27 @@ protected:
 
   [[nodiscard]] job_status job() const { return machine.status().jobs.at(0); }
 
-  coordinator_machine machine{{}, {}};
+  /// The node 1 works on the epoch for a while, and is then lost and replaced. Returns the next epoch.
+  std::optional<epoch_id> lose_node() {
+    pass(6s);
+    machine.lose(incarnation{1});
+    tell(incarnation{1}, node_hello{0, "node", 1});
+    const std::optional<epoch_order> next = got<epoch_order>(incarnation{1});
+    return next ? std::optional{next->epoch} : std::nullopt;
+  }
+
+  void finish(epoch_id epoch, word digest) {
+    tally totals;
+    totals.digest = digest;
+    tell(incarnation{1}, tally_part{epoch, totals});
+    tell(incarnation{1}, node_done{epoch, {}, 0});
+  }
+
+  scratch_folder scratch;
+  job_store disk{scratch / "state"};
+  /// The specs that the machine has had. One has expired once nothing holds it in memory.
+  std::map<std::string, std::weak_ptr<const job_spec>> held;
+  coordinator_machine machine{{.max_jobs = 2, .max_losses = 2}, {}};
   cluster_time now;
   std::vector<letter> sent;
   std::string disk_error;
@@ -192,6 +221,93 @@ TEST_F(coordinator, fails_a_job_whose_trace_has_lost_its_reader_and_goes_on_with
   EXPECT_EQ(got<epoch_order>(incarnation{1}).value().job, second_job);
 }
 
+TEST_F(coordinator, refuses_a_job_while_its_queue_is_full_but_not_a_repeat) {
+  for (const char* id : {first_job, second_job, second_job}) {
+    tell(client, submit_request{id, {}});
+    EXPECT_TRUE(got<job_status>(client));
+  }
+  tell(client, submit_request{third_job, {{"late.tw", ""}, {}, {}}});
+  const job_failure refusal = got<job_failure>(client).value();
+  EXPECT_TRUE(refusal.bad_model);
+  EXPECT_THAT(refusal.message, testing::AllOf(HasSubstr("late.tw"), HasSubstr("--max-jobs")));
+  tell(client, cancel_request{second_job});
+  tell(client, submit_request{third_job, {}});
+  EXPECT_EQ(got<job_status>(client).value().id, third_job);
+}
+
+TEST_F(coordinator, keeps_only_the_running_job_in_memory_and_fetches_the_others) {
+  const epoch_id epoch = start_on(1);
+  tell(client, submit_request{second_job, {{"b.tw", "place b"}, {}, {}}});
+  EXPECT_FALSE(held.at(first_job).expired());
+  EXPECT_TRUE(held.at(second_job).expired());
+
+  finish(epoch, 77);
+  EXPECT_TRUE(held.at(first_job).expired());
+  EXPECT_EQ(got<epoch_order>(incarnation{1}).value().spec.file.bytes, "place b");
+  tell(client, result_request{first_job});
+  EXPECT_EQ(got<job_report>(client).value().result.outcome.totals.digest, 77U);
+
+  disk_error = "Input/output error";
+  tell(client, result_request{first_job});
+  EXPECT_THAT(got<job_failure>(client).value().message, HasSubstr(disk_error));
+}
+
+TEST_F(coordinator, holds_on_to_a_result_that_a_full_disk_refused_until_a_deletion_makes_room) {
+  const epoch_id epoch = start_on(1);
+  tell(client, submit_request{second_job, {}});
+  tell(client, cancel_request{second_job});
+  disk_error = "No space left on device";
+  finish(epoch, 77);
+  tell(client, result_request{first_job});
+  EXPECT_EQ(got<job_report>(client).value().result.outcome.totals.digest, 77U);
+
+  disk_error.clear();
+  tell(client, delete_request{second_job});
+  EXPECT_TRUE(held.at(first_job).expired());
+  tell(client, result_request{first_job});
+  EXPECT_EQ(got<job_report>(client).value().result.outcome.totals.digest, 77U);
+}
+
+TEST_F(coordinator, deletes_only_a_job_that_has_ended_and_lowers_no_counter) {
+  start_on(1);
+  lose_node();
+  tell(client, delete_request{first_job});
+  EXPECT_THAT(got<job_failure>(client).value().message, HasSubstr("tokenwarp cancel"));
+  tell(client, cancel_request{first_job});
+  sent.clear();
+  tell(client, delete_request{first_job});
+  EXPECT_EQ(got<job_status>(client).value().state, job_state::cancelled);
+  EXPECT_TRUE(machine.status().jobs.empty());
+  EXPECT_TRUE(std::filesystem::is_empty(scratch / "state/jobs"));
+  EXPECT_EQ(machine.reading(now).recoveries, 1U);
+}
+
+TEST_F(coordinator, fails_a_job_that_keeps_losing_nodes_but_only_while_it_gets_no_further) {
+  constexpr incarnation node{1};
+  start_on(1);
+  ASSERT_TRUE(lose_node());
+  const epoch_id epoch = lose_node().value();
+  tell(node, node_loaded{epoch, {}, {worker_id{0}}});
+  tell(node, node_ready{epoch});
+  pass(30s);
+  tell(node, whole_snapshot(epoch));
+  ASSERT_TRUE(lose_node());
+  ASSERT_TRUE(lose_node());
+  EXPECT_FALSE(lose_node());
+  tell(client, result_request{first_job});
+  EXPECT_THAT(got<job_report>(client).value().result.failure.message, HasSubstr("--max-losses"));
+}
+
+TEST_F(coordinator, counts_nodes_that_die_together_as_one_loss) {
+  start_on(6);
+  pass(6s);
+  for (std::uint64_t node = 1; node <= 5; ++node) {
+    machine.lose(incarnation{node});
+    pass(50ms);
+  }
+  EXPECT_EQ(job().state, job_state::running);
+}
+
 class state_folder : public testing::Test {
 protected:
   /// A running job with checkpoints at the clocks 1 and 2.
@@ -213,7 +329,14 @@ protected:
     std::filesystem::resize_file(path, std::filesystem::file_size(path) - 1);
   }
 
-  [[nodiscard]] stored_job reload() const { return job_store{folder}.load().at(0); }
+  [[nodiscard]] stored_job reload() const {
+    job_store store{folder};
+    stored_job job = store.load().at(0);
+    EXPECT_EQ(job.spec, nullptr);
+    const stored_job fetched =
+        store.carry_out({nullptr, nullptr, job.record, storage_order::action::fetch}).fetched;
+    return {fetched.spec, fetched.checkpoint, job.record};
+  }
 
   scratch_folder scratch;
   std::filesystem::path folder = scratch / "state";

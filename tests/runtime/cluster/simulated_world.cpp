@@ -99,7 +99,7 @@ void simulated_world::run_coordinator() {
   if (!coordinator_) {
     std::vector<stored_job> stored;
     for (const auto& [id, job] : disk_) {
-      stored.push_back(job);
+      stored.emplace_back(job).unload();
       reached_["a restart from a stored checkpoint"] += job.checkpoint ? 1 : 0;
     }
     coordinator_.emplace(limits_, std::move(stored));
@@ -108,7 +108,7 @@ void simulated_world::run_coordinator() {
     write_next();
 
   coordinator_effects effects = coordinator_->advance(cluster_time{std::chrono::milliseconds{now_}});
-  std::ranges::move(effects.writes, std::back_inserter(unwritten_));
+  std::ranges::move(effects.storage_orders, std::back_inserter(unwritten_));
   for (letter& each : effects.letters) {
     const auto node = std::ranges::find(nodes_, each.to, [](const process& p) { return p.control.id; });
     require(node != nodes_.end() || client_.id == each.to, "a letter to a peer that is lost");
@@ -127,6 +127,11 @@ void simulated_world::write_next() {
   const storage_order order = std::move(unwritten_.front());
   unwritten_.pop_front();
   const std::string& id = order.record.status.id;
+  if (order.what == storage_order::action::fetch) {
+    ++reached_["a job from the disk"];
+    coordinator_->receive(storage_answer{id, {}, order.what, disk_.at(id)});
+    return;
+  }
   if (!order.spec && draw_below(16) == 0) {
     ++reached_["a full disk"];
     coordinator_->receive(storage_answer{id, "no space left"});

@@ -53,6 +53,8 @@ TEST(cluster_metrics, jobs_are_counted_by_state_and_their_recoveries_once) {
   cluster_metrics shown{board};
   cluster_reading reading;
   reading.status.jobs = {{"a", "m", job_state::done, 0, 1, 2, 5}, {"b", "m", job_state::running, 0, 0, 1, 1}};
+  reading.recoveries = 3;
+  reading.checkpoints = 6;
   shown.show(reading);
   shown.show(reading);
   const std::string text = board.text();

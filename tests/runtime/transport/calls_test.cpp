@@ -122,6 +122,23 @@ TEST(call, cannot_fill_the_listener_with_a_first_or_a_later_message) {
   EXPECT_EQ(listener.board.rejected(), 2);
 }
 
+TEST(call, learns_the_limit_on_its_messages_and_is_held_to_it_until_that_is_lifted) {
+  party listener{std::nullopt, {.caller_bytes = 100'000}};
+  party caller;
+  const endpoint where = listener.board.listen();
+  caller.board.dial(where.address);
+  const incarnation id = introduce(caller, listener);
+  EXPECT_EQ(caller.board.callee_limit_bytes(), 100'000);
+
+  caller.board.send(where.id, parcel_of(20'000));
+  tend_until(caller, listener, [&] { return caller.board.backlog_bytes(where.id) == 0; });
+  EXPECT_EQ(listener.senders.size(), 1);
+  listener.board.lift_limit(id);
+  caller.board.send(where.id, parcel_of(20'000));
+  tend_until(caller, listener, [&] { return caller.board.backlog_bytes(where.id) == 0; });
+  EXPECT_EQ(listener.senders.size(), 2);
+}
+
 TEST(listening, beyond_loopback_without_keys_is_refused_with_the_remedy) {
   for (const char* address : {"0.0.0.0:0", "*:0", "[::]:0"})
     EXPECT_THAT([&] { party{}.board.listen(address); },

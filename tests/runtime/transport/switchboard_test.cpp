@@ -1,9 +1,12 @@
 #include "runtime/transport/switchboard.hpp"
 
+#include "cli/system/open_files.hpp"
 #include "runtime/transport/wire.hpp"
 
 #include <gtest/gtest.h>
 #include <zmq.hpp>
+
+#include <unistd.h>
 
 namespace tokenwarp {
 namespace {
@@ -128,6 +131,16 @@ TEST_F(switchboard_test, rejects_malformed_frames_other_versions_and_other_incar
     bare.send(zmq::buffer(bytes));
   EXPECT_TRUE(std::holds_alternative<node_ready>(await(server, client).content));
   EXPECT_EQ(server.rejected(), 6U);
+}
+
+TEST_F(switchboard_test, connects_to_more_peers_than_zeromq_allows_by_default) {
+  constexpr std::uint64_t peers = ZMQ_MAX_SOCKETS_DFLT + 10;
+  cli::allow_many_open_files();
+  if (static_cast<std::uint64_t>(sysconf(_SC_OPEN_MAX)) < 3 * peers + 100)
+    GTEST_SKIP() << "this process may not open enough files";
+  for (std::uint64_t peer = 1; peer <= peers; ++peer)
+    client.connect({where.address, incarnation{peer}});
+  EXPECT_EQ(client.peers().size(), peers);
 }
 
 TEST_F(switchboard_test, drops_the_connection_of_an_oversized_frame) {
