@@ -25,6 +25,12 @@ coordinator:
   checkpointEverySeconds: 30
   # A node that is silent for so long is lost.
   nodeTimeoutSeconds: 10
+  # The largest job, with its files.
+  maxMessageSizeMB: 256
+  # The most jobs that have not ended.
+  maxJobs: 10000
+  # A job fails if it loses a node more often than this without getting further.
+  maxLosses: 10
   # It waits up to 20 s for a last checkpoint, and then writes it.
   terminationGracePeriodSeconds: 60
   persistence:
@@ -33,15 +39,16 @@ coordinator:
     existingClaim: ""
     # The cluster's default if empty.
     storageClass: ""
+    # Kubernetes lets no upgrade change the size or the class. To grow the volume, edit its claim.
     size: 10Gi
   service:
     type: ClusterIP
     port: 7400
     annotations: {}
-  # It holds a whole checkpoint in memory.
+  # It holds a whole checkpoint in memory, and while a job starts, a copy of its files for each node.
   resources:
     requests: {cpu: 250m, memory: 256Mi}
-    limits: {memory: 2Gi}
+    limits: {memory: 4Gi}
   podAnnotations: {}
   nodeSelector: {}
   tolerations: []
@@ -93,7 +100,7 @@ networkPolicy:
 # Runs one model, and prints the result to its log.
 job:
   enabled: false
-  # The model's text: --set-file job.model=shop.tw
+  # The model's text, up to 1 MiB: --set-file job.model=shop.tw
   model: ""
   # Or a ConfigMap that holds it under the key `file`.
   existingConfigMap: ""

@@ -76,6 +76,14 @@ class Chart(unittest.TestCase):
         nodes, = of_kind("Deployment", objects)
         for budget in of_kind("PodDisruptionBudget", objects):
             self.assertEqual(budget["spec"]["selector"], nodes["spec"]["selector"])
+            self.assertEqual(budget["spec"]["unhealthyPodEvictionPolicy"], "AlwaysAllow")
+
+    def test_gives_the_coordinator_its_limits_as_whole_numbers(self) -> None:
+        objects = render({"coordinator": {"maxMessageSizeMB": 7, "maxJobs": 2_000_000, "maxLosses": 0}})
+        container, = pods_in(of_kind("StatefulSet", objects))[0]["spec"]["containers"]
+        self.assertEqual({each["name"]: each["value"] for each in container["env"] if "MAX" in each["name"]},
+                         {"TOKENWARP_MAX_MESSAGE_SIZE": "7", "TOKENWARP_MAX_JOBS": "2000000",
+                          "TOKENWARP_MAX_LOSSES": "0"})
 
     def test_would_be_refused_with_a_misspelt_field_or_a_privileged_pod(self) -> None:
         manifests = helm("template", CHART, values={})
@@ -89,10 +97,13 @@ class Chart(unittest.TestCase):
             ({"node": {"replica": 3}}, "replica"), ({"node": {"workers": 0}}, "workers"),
             ({"coordinator": {"terminationGracePeriodSeconds": 5}}, "terminationGracePeriodSeconds"),
             ({"job": ON}, "either job.model"), ({"autoscaling": ON}, "needs serviceMonitor"),
-            ({"prometheusRule": ON}, "needs serviceMonitor"),
+            ({"prometheusRule": ON}, "needs serviceMonitor"), ({"node": {"workers": 1025}}, "workers"),
+            ({"coordinator": {"maxMessageSizeMB": 2001}}, "maxMessageSizeMB"),
+            ({"job": {**ON, "model": "place p", "file": "..tw"}}, "file"),
+            ({"job": {**ON, "model": " " * (2**20 + 1)}}, "1 MiB"),
             ({"serviceMonitor": ON, "autoscaling": {**ON, "minReplicas": 9}}, "minReplicas is above")]
         for values, cause in refused:
-            with self.subTest(values), self.assertRaisesRegex(CommandFailed, cause):
+            with self.subTest(cause), self.assertRaisesRegex(CommandFailed, cause):
                 render(values)
 
     def test_lets_through_only_the_documented_connections(self) -> None:

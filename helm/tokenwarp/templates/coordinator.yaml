@@ -25,6 +25,9 @@ spec:
             - {name: TOKENWARP_STATE, value: /state}
             - {name: TOKENWARP_CHECKPOINT_EVERY, value: {{ quote .Values.coordinator.checkpointEverySeconds }}}
             - {name: TOKENWARP_NODE_TIMEOUT, value: {{ quote .Values.coordinator.nodeTimeoutSeconds }}}
+            - {name: TOKENWARP_MAX_MESSAGE_SIZE, value: {{ int64 .Values.coordinator.maxMessageSizeMB | quote }}}
+            - {name: TOKENWARP_MAX_JOBS, value: {{ int64 .Values.coordinator.maxJobs | quote }}}
+            - {name: TOKENWARP_MAX_LOSSES, value: {{ int64 .Values.coordinator.maxLosses | quote }}}
             {{- include "tokenwarp.daemonVariables" . | nindent 12 }}
           ports:
             - {name: cluster, containerPort: 7400}

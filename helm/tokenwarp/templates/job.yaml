@@ -50,6 +50,9 @@ template:
 {{- if eq (empty .Values.job.model) (empty .Values.job.existingConfigMap) }}
 {{- fail "job.enabled needs either job.model (try --set-file job.model=FILE) or job.existingConfigMap, and not both" }}
 {{- end }}
+{{- if gt (len .Values.job.model) 1048576 }}
+{{- fail "job.model is larger than the 1 MiB that a ConfigMap holds; submit it with `tokenwarp run --cluster`" }}
+{{- end }}
 {{- $spec := include "tokenwarp.jobSpec" . }}
 apiVersion: batch/v1
 kind: Job
