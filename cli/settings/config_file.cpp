@@ -13,6 +13,7 @@ namespace tokenwarp::cli {
 namespace {
 
 constexpr std::size_t most_file_bytes = std::size_t{1} << 16;
+constexpr std::int64_t config_format = 1;
 
 std::string read_text(const std::string& path) {
   std::ifstream in{path};
@@ -42,6 +43,24 @@ config_entry entry_of(const std::string& path, std::string_view section, const t
   return entry;
 }
 
+/// Before all else, since a later format may have keys that this program does not know.
+void take_format(const std::string& path, toml::table& top) {
+  const toml::node* format = top.get("format");
+  if (format == nullptr)
+    return;
+  const std::string where = fmt::format("{}:{}", path, format->source().begin.line);
+  const std::int64_t version = format->value_exact<std::int64_t>().value_or(0);
+  if (version < 1)
+    throw model_error(fmt::format("{}: format: expected {}, the version of this file's format; for the log "
+                                  "there is log-format",
+                                  where, config_format));
+  if (version > config_format)
+    throw model_error(fmt::format("{}: the file has format version {}, and this program reads up to version "
+                                  "{}; use a later release of tokenwarp",
+                                  where, version, config_format));
+  top.erase("format");
+}
+
 } // namespace
 
 std::vector<config_entry> read_config_file(const std::string& path) {
@@ -52,6 +71,7 @@ std::vector<config_entry> read_config_file(const std::string& path) {
     throw model_error(fmt::format("{}:{}: {}; the file is TOML, with lines such as `join = \"head:7400\"`",
                                   path, error.source().begin.line, error.description()));
   }
+  take_format(path, top);
   std::vector<config_entry> entries;
   for (const auto& [key, value] : top)
     if (!value.is_table())

@@ -15,7 +15,8 @@ struct config_entry {
   std::string value;
 };
 
-/// The texts and numbers of a TOML file: those at its top, then those in its sections. Throws `model_error`.
+/// The texts and numbers of a TOML file, except its `format`: those at its top, then those in its sections.
+/// Throws `model_error`.
 std::vector<config_entry> read_config_file(const std::string& path);
 
 } // namespace tokenwarp::cli

@@ -43,12 +43,17 @@ std::string advice_on_excess(const token& first, const token& excess) {
   return advice;
 }
 
+/// Of a file that states none, it is 1 for ever.
+constexpr std::string_view language_version = "1";
+
 class parser {
 public:
   parser(std::string_view text, std::uint32_t file, expr::arena& memory)
       : in_(text, file, memory), memory_(memory) {}
 
   std::vector<const declaration*> model() {
+    if (in_.accept("language"))
+      version();
     auto result = declarations();
     if (in_.peek().kind != token_kind::end)
       fail(in_.peek().span, "this `}` closes nothing", "remove it, or add the `{` that is missing above");
@@ -70,6 +75,23 @@ public:
   }
 
 private:
+  void version() {
+    const token found = in_.peek();
+    if (!in_.on_line() || found.kind != token_kind::integer || found.text.starts_with('0'))
+      in_.expected("the version of the language", fmt::format("write `language {}`", language_version));
+    if (found.text != language_version)
+      fail(found.span,
+           fmt::format("the model is in version {} of the language, and this program reads up to version {}",
+                       found.text, language_version),
+           "use a later release of tokenwarp");
+    end_statement(in_.advance());
+  }
+
+  void end_statement(const token& first) {
+    if (in_.on_line() && !in_.peek().is(";") && !in_.peek().is("}"))
+      in_.expected("`;` or the end of the line", advice_on_excess(first, in_.peek()));
+  }
+
   void expect_end() {
     if (in_.peek().kind != token_kind::end)
       fail(in_.peek().span, fmt::format("unexpected `{}`", in_.peek().text),
@@ -86,8 +108,7 @@ private:
         continue;
       const token first = in_.peek();
       item();
-      if (in_.on_line() && !in_.peek().is(";") && !in_.peek().is("}"))
-        in_.expected("`;` or the end of the line", advice_on_excess(first, in_.peek()));
+      end_statement(first);
     }
   }
 
@@ -124,6 +145,8 @@ private:
   }
 
   const declaration* one_declaration() {
+    if (in_.peek().is("language"))
+      fail(in_.peek().span, "`language` must come first in its file", "move it to the top");
     declaration result;
     result.span = in_.peek().span;
     result.kind =

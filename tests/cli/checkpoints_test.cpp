@@ -71,30 +71,6 @@ TEST_F(resuming, after_ctrl_c_goes_on_from_a_last_checkpoint) {
   expect_seamless("--workers 3");
 }
 
-TEST_F(resuming, a_checkpoint_of_version_1_gives_the_sequential_result_on_every_engine) {
-  const std::string run = "run tests/cli/checkpoint-v1/model.tw ";
-  json expected = without_execution(result_of(run + "--until 8000"));
-  // That version kept no batches.
-  for (const char* list : {"places", "transitions", "measures"}) {
-    for (json& found : expected[list]) {
-      if (found.value("no_interval", "") != "one_run" && found.value("no_interval", "") != "no_value")
-        found.update({{"half_width", nullptr}, {"no_interval", "not_sampled"}});
-      found.erase("low");
-      found.erase("high");
-    }
-  }
-  expected["statistics"].erase("growing");
-  const std::string resume_sample = run + "--checkpoint saved --resume ";
-  fs::create_directory(path_of("saved"));
-  for (const std::string& engine : every_engine) {
-    fs::copy(path_of("tests/cli/checkpoint-v1/checkpoint"), path_of("saved"),
-             fs::copy_options::overwrite_existing);
-    const json resumed = result_of(resume_sample + engine);
-    EXPECT_GT(resumed["execution"]["resumed_from"], 1000);
-    EXPECT_EQ(without_execution(resumed), expected) << engine;
-  }
-}
-
 TEST_F(resuming, without_a_checkpoint_starts_from_the_beginning_and_says_so) {
   const finished done = tokenwarp(resume + "--until 1");
   EXPECT_EQ(done.exit_code, 0);

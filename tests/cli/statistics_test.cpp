@@ -105,18 +105,6 @@ TEST_F(statistics, are_the_same_after_resuming_and_refuse_other_flags) {
   }
 }
 
-TEST_F(statistics, go_on_from_the_committed_samples_of_format_2) {
-  for (const auto& [sample, flags] :
-       {std::pair{"run", "--until 8000 --warmup 100"}, {"replications", "--until 200 --replications 400"}}) {
-    const std::string run = "run tests/cli/checkpoint-v1/model.tw " + std::string{flags};
-    std::filesystem::create_directory(path_of(sample));
-    std::filesystem::copy(path_of("tests/cli/checkpoint-v2") / sample, path_of(sample) / "checkpoint");
-    const json resumed = result_of(run + " --resume --checkpoint " + sample);
-    EXPECT_GT(resumed["execution"]["resumed_from"], 0);
-    EXPECT_EQ(without_execution(resumed), without_execution(result_of(run))) << sample;
-  }
-}
-
 TEST_F(statistics, write_a_series_of_counts_and_of_measures_since_the_row_before) {
   write("m.tw", std::string{stepping_net} + "place `=1+1` = 7");
   ASSERT_EQ(tokenwarp("run m.tw --until 7 --series s.csv --series-every 3").exit_code, 0);

@@ -14,7 +14,7 @@ syntax match twFunction /\v<(exponential|uniform|triangular|erlang|gamma|weibull
 syntax match twFunction /\v<(beta|poisson|truncated|empirical|bernoulli|integer|choose)\ze\s*\(/
 syntax match twFunction /\v<(min|max|abs|floor|ceil|round|sqrt|exp|log|pow|length|sum)\ze\s*\(/
 syntax match twFunction /\v<(mean|probability|count|throughput|observe|at_end|ever|first)\ze\s*\(/
-syntax match twDeclaration /\v((^|[{;])\s*)@<=(net|resolution|ties|calendar|until|import|param|type|fun)>(\s*[:,=}])@!/
+syntax match twDeclaration /\v((^|[{;])\s*)@<=(language|net|resolution|ties|calendar|until|import|param|type|fun)>(\s*[:,=}])@!/
 syntax match twDeclaration /\v((^|[{;(,])\s*)@<=(place|transition|measure|module|instance)\ze\s+(\k|`)/
 syntax match twClause /\v((^|[{;])\s*)@<=(take|read|inhibit|drain|put|let|when|from|during|after|hold)>(\s*[:,=}])@!/
 syntax match twClause /\v((^|[{;])\s*)@<=(priority|weight|servers|memory|at|colour)>(\s*[:,=}])@!/
