@@ -21,7 +21,7 @@ event_key long_key() {
 epoch_order small_order() {
   const job_spec spec{{"caf\xe9.tw", std::string{"\0\xff", 2}},
                       {{{"n", "3"}}, {"m = mean(#p)"}, "second"},
-                      {77, ~word{0}, 3, 9, trace_level::firings_and_arrivals, short_cuts::eager, false}};
+                      {77, ~word{0}, 3, 9, 11, trace_level::firings_and_arrivals, short_cuts::eager, false}};
   return {epoch_id{4}, "job", spec, 1, {2, 3}, true, true};
 }
 
@@ -29,14 +29,15 @@ TEST(wire, a_parcel_keeps_its_batches_and_its_token) {
   gvt_token token;
   token.request = {wave::abort, 9, long_key()};
   token.gathered.report = {-4, event_key::infinity(), fault{long_key(), unit_id{2}, 1, "not UTF-8: \xff"}};
-  token.gathered.trace = {{long_key(), unit_id{4}, phase::end, transition_id{6}, "x = 1", ~word{0}, 8}};
+  token.gathered.committed.trace = {
+      {long_key(), unit_id{4}, phase::end, transition_id{6}, "x = 1", ~word{0}, 8}};
   const parcel got = round_trip(parcel{{{worker_id{1}, worker_id{2}, 3, {0, ~word{0}}}}, token});
 
   const batch& first = got.batches.at(0);
   EXPECT_EQ(std::tuple(first.from, first.to, first.round), std::tuple(worker_id{1}, worker_id{2}, 3U));
   EXPECT_EQ(first.words, (std::vector<word>{0, ~word{0}}));
   const auto fields = [](const gvt_token& t) {
-    const trace_entry& e = t.gathered.trace.at(0);
+    const trace_entry& e = t.gathered.committed.trace.at(0);
     return std::tie(t.request.kind, t.request.round, t.request.gvt, t.gathered.report.in_flight,
                     t.gathered.report.least, t.gathered.report.first_fault, e.key, e.unit, e.what,
                     e.transition, e.binding, e.firing_id, e.sequence);
