@@ -162,13 +162,7 @@ void check_usage(const std::vector<command>& commands, std::span<const std::stri
       std::ranges::any_of(
           words, [](const std::string& word) { return word == "--help" || word == "-h" || word == "--"; }))
     return;
-  std::vector<command_syntax> all = syntax_of(commands);
-  // An argument such as "DIR,--keys" may be given as a flag too.
-  for (command_syntax& each : all)
-    for (const flag& declared : std::ranges::find(commands, each.spellings.front(), &command::name)->flags)
-      if (const std::size_t comma = declared.name.find(",--");
-          comma != std::string::npos && declared.name[0] != '-')
-        each.flags.push_back({{declared.name.substr(comma + 1)}, declared.value_name, "", value_kind::text});
+  const std::vector<command_syntax> all = syntax_of(commands);
   if (const command_syntax* chosen = command_spelt(all, words.front()))
     check_words(all, *chosen, words.subspan(1));
   else if (std::ranges::count(commands, words.front(), &command::name) == 0)

@@ -101,6 +101,7 @@ def of_a_cluster(folder: Path) -> Iterator[Result]:
         yield waiting
         yield result_of("status" + there, folder)
         yield result_of(f"cancel {waiting.document['job']}" + there, folder)
+        yield result_of(f"delete {waiting.document['job']}" + there, folder)
         processes.append(started("node", "--join", address, "--workers", "1", folder=folder))
         for kind, flags in [("run", ""), ("sweep", "--vary machines=2,3")]:
             job = result_of(f"{kind} examples/repair.tw --until 10 {flags} --detach" + there, folder).document
