@@ -91,8 +91,12 @@ void epoch_runner::attempt(const std::function<void()>& step) {
     has_failed_ = true;
     loader_.abandon();
     const bool bad_model = dynamic_cast<const model_error*>(&error) != nullptr;
-    log_warning("job " + job_ + ": " + error.what());
-    control_.send(coordinator_, node_failed{epoch_, {error.what(), bad_model}});
+    const std::string cause =
+        dynamic_cast<const std::bad_alloc*>(&error) != nullptr
+            ? "out of memory on a node: the net is too large, or a place grows without bound"
+            : error.what();
+    log_warning("job " + job_ + ": " + cause);
+    control_.send(coordinator_, node_failed{epoch_, {cause, bad_model}});
   }
 }
 

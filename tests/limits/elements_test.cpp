@@ -88,5 +88,21 @@ TEST_F(elements, running_out_of_memory_is_a_message) {
   EXPECT_THAT(done.err, testing::HasSubstr("out of memory"));
 }
 
+TEST_F(elements, running_out_of_memory_while_firing_is_a_message_on_threads_and_nodes) {
+  if (!can_cap_memory)
+    GTEST_SKIP() << "memory cannot be capped";
+  write("m.tw", "type Row = record { " + chained("c{0}: int, ", 1000) + "}\nparam row = Row { " +
+                    chained("c{0}: {0}, ", 1000) +
+                    "}\nplace queue[i < 4]: Row; place never\n"
+                    "transition fill[i < 4] { after 1; put queue[i] * 100: row }\n"
+                    "transition serve[i < 4] { take queue[i]: x; take never }");
+  for (const std::string engine : {"sequential", "timewarp --workers 2", "timewarp --nodes 2 --workers 2"}) {
+    const finished done =
+        shell("ulimit -v 700000; tokenwarp run m.tw --until 1e5 --max-tokens 2e9 --engine " + engine);
+    EXPECT_EQ(done.exit_code, 1) << engine;
+    EXPECT_THAT(done.err, testing::HasSubstr("out of memory")) << engine;
+  }
+}
+
 } // namespace
 } // namespace tokenwarp::cli
