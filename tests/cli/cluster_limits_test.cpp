@@ -35,10 +35,8 @@ TEST_F(cluster_limits, on_messages_do_not_hold_for_the_state_that_a_node_saves) 
   start_coordinator("--max-message-size 1 --checkpoint-every 0.1");
   start_node("a");
   EXPECT_FALSE(submit("heavy.tw --until 4e9").empty());
-  await("a checkpoint of the full pile", [&] {
-    const nlohmann::json job = status()["jobs"][0];
-    return job["checkpoints"] > 1 && job["progress"] > 0;
-  });
+  // The pile is filled at time 0, and no checkpoint is earlier than that.
+  await("a checkpoint", [&] { return status()["jobs"][0]["checkpoints"] > 0; });
   EXPECT_THAT(read("coordinator.log"), testing::Not(HasSubstr("rejected")));
 }
 

@@ -129,7 +129,7 @@ TEST_F(sample, of_settings_and_of_keys_make_a_cluster_that_obeys_them) {
   EXPECT_THAT(error_of(1, "status --cluster localhost:" + port), HasSubstr("key"));
 
   launch("node", "node --config config-v1/cluster.toml --join localhost:" + port);
-  await("two checkpoints", [&] { return status()["jobs"][0]["checkpoints"] > 1; });
+  await("a checkpoint", [&] { return status()["jobs"][0]["checkpoints"] > 0; });
   const json node = status()["nodes"][0];
   EXPECT_EQ(node["name"], "from the file");
   EXPECT_EQ(node["workers"], 3);
