@@ -9,6 +9,7 @@
 #include "driver/report/statistics_warnings.hpp"
 #include "driver/report/text.hpp"
 #include "model/base/errors.hpp"
+#include "model/base/limit_flags.hpp"
 #include "model/formats/decode.hpp"
 #include "model/formats/names.hpp"
 #include "runtime/clock/stopwatch.hpp"

@@ -86,7 +86,7 @@ model model::from_file(const std::filesystem::path& file, const load_options& op
   return with_public_errors([&] {
     const stopwatch watch;
     const tokenwarp::load_options& loading = options.state_->loading;
-    return model{std::make_shared<const state>(read_model_file(file), loading, watch)};
+    return model{std::make_shared<const state>(read_model_file(file, loading.limits), loading, watch)};
   });
 }
 

@@ -19,9 +19,14 @@ Whole checked_count(std::string_view flag, Whole count, Whole most = std::numeri
   return count;
 }
 
+void set_limit(load_limits& limits, const limit_flag& flag, std::uint32_t value) {
+  limits.*flag.value = checked_count(flag.name, value, flag.most);
+}
+
 double checked_time(std::string_view flag, double time) {
   if (!std::isfinite(time) || time < 0)
-    refuse_option(flag, "a time that is not negative, such as 480 or 4e6", time);
+    refuse_option(
+        flag, "a time that is not negative, as a bare number in the model's unit, such as 480 or 4e6", time);
   return time;
 }
 
@@ -98,6 +103,36 @@ load_options& load_options::folder(const std::filesystem::path& path) {
   return *this;
 }
 
+load_options& load_options::max_file_size(std::uint32_t megabytes) {
+  set_limit(state_->loading.limits, file_size_flag, megabytes);
+  return *this;
+}
+
+load_options& load_options::max_nesting(std::uint32_t levels) {
+  set_limit(state_->loading.limits, nesting_flag, levels);
+  return *this;
+}
+
+load_options& load_options::max_elements(std::uint32_t count) {
+  set_limit(state_->loading.limits, elements_flag, count);
+  return *this;
+}
+
+load_options& load_options::max_recursion(std::uint32_t depth) {
+  set_limit(state_->loading.limits, recursion_flag, depth);
+  return *this;
+}
+
+load_options& load_options::max_token_size(std::uint32_t words) {
+  set_limit(state_->loading.limits, token_size_flag, words);
+  return *this;
+}
+
+load_options& load_options::max_unfolding(std::uint32_t count) {
+  set_limit(state_->loading.limits, unfolding_flag, count);
+  return *this;
+}
+
 run_options::run_options() : state_(std::make_unique<state>()) {}
 
 run_options::run_options(const run_options& other) : state_(std::make_unique<state>(*other.state_)) {}
@@ -164,6 +199,11 @@ run_options& run_options::nodes(std::uint32_t count, const std::filesystem::path
 
 run_options& run_options::max_instant_firings(std::uint32_t count) {
   state_->settings.max_instant_firings = checked_count("--max-instant-firings", count);
+  return *this;
+}
+
+run_options& run_options::max_tokens(std::uint32_t count) {
+  state_->settings.max_tokens = checked_count("--max-tokens", count, highest_token_limit);
   return *this;
 }
 

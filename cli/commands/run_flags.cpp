@@ -36,9 +36,10 @@ void add_run_flags(command& to, run_request& request) {
   add_engine_flags(to, request.engine);
   to.add_value("--max-instant-firings", "N", "Limit per unit and instant (default: 1e7)",
                [&](const std::string& text) { request.settings.max_instant_firings = to_whole(text, 1U); });
-  to.add_value(
-      "--max-tokens", "N", "Limit on coloured tokens and timers, in all (default: 1e7)",
-      [&](const std::string& text) { request.settings.max_tokens = to_whole(text, 1U, 2'000'000'000U); });
+  to.add_value("--max-tokens", "N", "Limit on coloured tokens and timers, in all (default: 1e7)",
+               [&](const std::string& text) {
+                 request.settings.max_tokens = to_whole(text, 1U, highest_token_limit);
+               });
   to.add_value("--metrics", "HOST:PORT", "Serve Prometheus metrics there while running",
                [&](const std::string& text) { request.metrics = to_listen_address(text); });
 }

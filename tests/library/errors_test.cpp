@@ -56,6 +56,33 @@ TEST(error, while_running_has_the_programs_message) {
                                    [](run_options given) { return given.max_instant_firings(50); });
 }
 
+TEST(error, past_a_limit_names_the_flag_whose_option_raises_it) {
+  const auto expect = [](const char* flag, auto option, std::uint32_t low, const std::string& text) {
+    EXPECT_THAT([&] { return model::from_text(text, (load_options{}.*option)(low)); },
+                ThrowsMessage<model_error>(HasSubstr(flag)));
+    EXPECT_NO_THROW(std::ignore = model::from_text(text, (load_options{}.*option)(100 * low))) << flag;
+    EXPECT_THAT([&] { (load_options{}.*option)(0); }, ThrowsMessage<model_error>(HasSubstr(flag)));
+  };
+  expect("--max-file-size", &load_options::max_file_size, 1, "place p" + std::string(2'000'000, ' '));
+  expect("--max-nesting", &load_options::max_nesting, 10,
+         "place p = " + std::string(30, '(') + "1" + std::string(30, ')'));
+  expect("--max-elements", &load_options::max_elements, 10, "place p[i < 20]");
+  expect("--max-recursion", &load_options::max_recursion, 10,
+         "fun f(0) = 0; fun f(n) = 1 + f(n - 1); place p = f(50)");
+  expect("--max-token-size", &load_options::max_token_size, 2, "place p: (int, int, int)");
+  EXPECT_THAT([] { load_options{}.max_unfolding(0); },
+              ThrowsMessage<model_error>(HasSubstr("--max-unfolding")));
+}
+
+TEST(error, names_a_place_that_outgrows_the_limit_on_tokens) {
+  const model growing = model::from_text(R"(place pile: int; place shut
+    transition add { after 1; put pile: 1 }
+    transition remove { take pile: _; take shut })");
+  EXPECT_THAT([&] { return growing.run(run_options{}.until(1e5).max_tokens(100)); },
+              ThrowsMessage<run_error>(testing::AllOf(HasSubstr("`pile`"), HasSubstr("--max-tokens"))));
+  EXPECT_EQ(growing.run(run_options{}.until(1e5)).place("pile").final, 1e5);
+}
+
 TEST(error, names_a_program_that_cannot_be_started) {
   EXPECT_THAT([] { return ring().run(run_options{}.until(1).nodes(2, "/no/such/tokenwarp")); },
               ThrowsMessage<run_error>(HasSubstr("cannot start /no/such/tokenwarp")));

@@ -40,6 +40,13 @@ public:
   /// For a model that is given as text: where the paths in it start. Without this, it can read no file.
   load_options& folder(const std::filesystem::path& path);
 
+  load_options& max_file_size(std::uint32_t megabytes);
+  load_options& max_nesting(std::uint32_t levels);
+  load_options& max_elements(std::uint32_t count);
+  load_options& max_recursion(std::uint32_t depth);
+  load_options& max_token_size(std::uint32_t words);
+  load_options& max_unfolding(std::uint32_t count);
+
 private:
   friend model;
   struct state;
@@ -72,6 +79,7 @@ public:
   run_options& nodes(std::uint32_t count, const std::filesystem::path& program);
 
   run_options& max_instant_firings(std::uint32_t count);
+  run_options& max_tokens(std::uint32_t count);
 
   /// Is called now and then, on the thread that called `run`, with the share that is done. That never falls,
   /// and ends with 1. Whatever it throws ends the run and reaches the caller.
