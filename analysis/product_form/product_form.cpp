@@ -75,7 +75,7 @@ private:
     std::vector<station_load> stations;
     std::int64_t tokens = 0;
     for (const std::uint32_t node : part.nodes) {
-      tokens = std::min(tokens + network_.nodes[node].initial_tokens, max_tokens);
+      tokens = std::min(tokens + network_.nodes[node].initial_tokens, max_count);
       if (network_.nodes[node].is_station())
         stations.push_back(loads_[node]);
     }

@@ -26,7 +26,7 @@ std::vector<std::int64_t> with_omega_flags(std::vector<std::int64_t> counts) {
 void take_step(const plain_net& plain, const plain_net::step& step, std::vector<std::int64_t>& counts) {
   for (const auto& [counter, delta] : plain.changes_of(step))
     if (counts[counter] != omega)
-      counts[counter] = std::min(counts[counter] + delta, 4 * max_tokens);
+      counts[counter] = std::min(counts[counter] + delta, 4 * max_count);
 }
 
 pump_finder::pump_finder(const plain_net& plain) : plain_(plain), is_monotone_(plain.initial.size(), true) {

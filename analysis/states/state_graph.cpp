@@ -86,9 +86,9 @@ private:
     std::vector<std::int64_t> wanted;
     for (const expander& worker : workers)
       worker.ask_for_room(wanted);
-    if (std::ranges::max(wanted) > max_tokens)
+    if (std::ranges::max(wanted) > max_count)
       fail_with(std::make_exception_ptr(
-          run_error(fmt::format("a place overflows: more than {} tokens", max_tokens))));
+          run_error(fmt::format("a place overflows: more than {} tokens", max_count))));
     else if (bytes() + graph_.states.bytes() > job_.max_bytes)
       graph_.ended = search_end::memory_limit;
     else

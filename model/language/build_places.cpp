@@ -10,7 +10,7 @@ constexpr std::size_t allowed_value_bytes = 80;
 
 std::int64_t token_count(build& work, node& written, context at, std::string_view what) {
   const std::int64_t count = work.model.constants.integer(written, at.values);
-  if (count < 0 || count > max_tokens)
+  if (count < 0 || count > max_count)
     fail(written.span, fmt::format("{} must be from 0 to 2^53, not {}", what, count));
   return count;
 }
@@ -53,7 +53,7 @@ void add_value_capacity(build& work, const element& owner, const place& made) {
   const std::string_view name = owner.declared.syntax->name;
   const bool is_listed = written.type != int_type;
   value_capacity limit(
-      name, is_listed ? 0 : std::min(token_count(work, written, owner.at, "a capacity"), max_tokens / 2));
+      name, is_listed ? 0 : std::min(token_count(work, written, owner.at, "a capacity"), max_count / 2));
   if (is_listed)
     for_each_in_list(work, written, owner.at, [&](std::span<const word> value) {
       work.model.meter.keep(allowed_value_bytes + value.size_bytes(), written.span);

@@ -70,7 +70,7 @@ public:
     if (used.timing != timing_kind::after)
       result.priority = static_cast<std::uint32_t>(at_least_one(used.priority, INT32_MAX, "a priority"));
     result.servers =
-        used.has_infinite_servers ? unlimited : at_least_one(used.servers, max_tokens, "`servers`");
+        used.has_infinite_servers ? unlimited : at_least_one(used.servers, max_count, "`servers`");
     for (const auto& [place, put] : limited_puts_)
       work_.value_capacities.at(place).add_producer(used.timing, result.servers, put);
     share_rule(result);
@@ -159,10 +159,10 @@ private:
   }
 
   node* count_of(const checked_arc& checked) {
-    const word unstated = checked.kind == arc_kind::drain ? max_tokens : 1;
+    const word unstated = checked.kind == arc_kind::drain ? max_count : 1;
     node* count =
         checked.count != nullptr ? residual(checked.count) : nodes_.literal(int_type, checked.span, unstated);
-    if (count->is_literal() && (expr::as_int(*count->words) < 0 || expr::as_int(*count->words) > max_tokens))
+    if (count->is_literal() && (expr::as_int(*count->words) < 0 || expr::as_int(*count->words) > max_count))
       fail(count->span, fmt::format("the count of an arc cannot be {}, but this is {}",
                                     expr::as_int(*count->words) < 0 ? "negative" : "above 2^53",
                                     expr::as_int(*count->words)));

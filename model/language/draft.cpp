@@ -80,7 +80,7 @@ std::optional<count_bounds> bounds_of(const node& holds) {
   if (counted.op != operation::count || !limit.is_literal())
     return std::nullopt;
   // No count lies outside these, and there is room to add or subtract 1.
-  const std::int64_t value = std::clamp<std::int64_t>(expr::as_int(*limit.words), -1, max_tokens + 1);
+  const std::int64_t value = std::clamp<std::int64_t>(expr::as_int(*limit.words), -1, max_count + 1);
   switch (is_flipped ? mirrored(holds.op) : holds.op) {
   case operation::equal:
     return count_bounds{counted.index, value, value};

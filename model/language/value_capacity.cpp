@@ -95,7 +95,7 @@ void value_capacity::restrain(const checked_transition& transition, std::span<co
     limit.keys = memory.copy(std::array{key_part{0, put->value}});
     limit.count =
         is_emptied
-            ? make.only_if(make.apply(operation::greater_equal, left, make.whole(0)), make.whole(max_tokens))
+            ? make.only_if(make.apply(operation::greater_equal, left, make.whole(0)), make.whole(max_count))
             : make.apply(operation::maximum, make.whole(0), make.apply(operation::add, left, make.whole(1)));
     // Arcs are tested before the guard, which may be what keeps the value from failing. A count of 0
     // disables.

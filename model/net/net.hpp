@@ -16,7 +16,7 @@ namespace tokenwarp {
 inline constexpr std::int64_t unlimited = std::numeric_limits<std::int64_t>::max();
 
 /// The most tokens that a place can hold, and so the largest capacity or constant count on an arc.
-inline constexpr std::int64_t max_tokens = std::int64_t{1} << 53;
+inline constexpr std::int64_t max_count = std::int64_t{1} << 53;
 
 /// A stretch of `net::names`.
 struct name_ref {

@@ -17,7 +17,7 @@ struct arc {
   std::uint32_t slot = 0;
   /// An `int`. It may read counts and variables; that of a `put` may also read `let`s and `now`, and draw,
   /// unless its place has a capacity. With a pattern it is 1 for a `take` or `read`, and how many matches
-  /// disable for an `inhibit`. For a `drain` it is the most that go: a constant, by default `max_tokens`.
+  /// disable for an `inhibit`. For a `drain` it is the most that go: a constant, by default `max_count`.
   expression count;
   /// This `inhibit` disables only if the next arc does too. Both have patterns.
   bool with_next = false;

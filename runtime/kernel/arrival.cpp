@@ -34,7 +34,7 @@ void kernel::raise_max(word* unit, offset at) {
   auto& cell = cell_at<count_cell>(unit, at);
   save(&cell);
   cell.max = cell.count;
-  if (cell.count > max_tokens)
+  if (cell.count > max_count)
     fail_overflow(unit, at);
 }
 

@@ -68,7 +68,7 @@ void kernel::fail_overflow(const word* unit, offset at) {
   const place& culprit = model.places[code_.counters_of[index_of(id_of(unit))][number]];
   add(news_, unit, first_place_part + number,
       fmt::format("{}: overflow: more than {} tokens\n  in place `{}` at time {}",
-                  model.where(culprit.location), max_tokens, model.name_of(culprit.name),
+                  model.where(culprit.location), max_count, model.name_of(culprit.name),
                   model.scale.to_time(env_.clock)));
 }
 

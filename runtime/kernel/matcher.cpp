@@ -18,7 +18,7 @@ bool has_key(const arc& clause, std::span<const word> key, const word* token) {
 
 /// Tokens are only ever added to a sum of counts, and each count is limited, so a cap avoids overflow.
 std::int64_t capped_sum(std::int64_t sum, std::int64_t count) {
-  return std::min(sum + count, 4 * max_tokens);
+  return std::min(sum + count, 4 * max_count);
 }
 
 bool is_positive(double value, const char* name, const expression& origin) {
@@ -200,7 +200,7 @@ std::int64_t matcher::count_of(const arc& clause) {
   const auto count = static_cast<std::int64_t>(*evaluate(clause.count, env_));
   if (count < 0)
     throw evaluation_error(fmt::format("the number of tokens is negative: {}", count), clause.count.location);
-  if (count > max_tokens)
+  if (count > max_count)
     throw evaluation_error(fmt::format("the number of tokens overflows: {}", count), clause.count.location);
   return count;
 }
@@ -292,7 +292,7 @@ const std::vector<token_slot>& matcher::departures(const place_use& use) {
         [&](token_slot slot) { return matches(pattern, key, store.token(slot)); });
   }
   if (use.drains_all)
-    drain(max_tokens, [&](auto&& visit) { scan::by_arrival(store, visit); }, [](token_slot) { return true; });
+    drain(max_count, [&](auto&& visit) { scan::by_arrival(store, visit); }, [](token_slot) { return true; });
   return departures_;
 }
 

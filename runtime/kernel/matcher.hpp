@@ -55,7 +55,7 @@ public:
     const place_use& use = code_->uses[effect.use];
     std::int64_t delta = effect.removes ? -removed(use) : 0;
     for (const std::uint32_t put : use.puts)
-      delta = std::min(delta + (effect.adds ? code_->puts[put].count_in(output) : 0), 4 * max_tokens);
+      delta = std::min(delta + (effect.adds ? code_->puts[put].count_in(output) : 0), 4 * max_count);
     return delta;
   }
 

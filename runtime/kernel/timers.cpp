@@ -45,7 +45,7 @@ void kernel::retime_several(word* unit, const transition_code& code, std::int64_
   const store_code& timers = *code.timer_store;
   const token_store& store = store_of(unit, timers);
   for (const auto& [at, need] : code.demands) {
-    const std::int64_t demand = need > max_tokens / (wanted + 1) ? unlimited : need * (wanted + 1);
+    const std::int64_t demand = need > max_count / (wanted + 1) ? unlimited : need * (wanted + 1);
     if (demand > count_at(unit, at)) {
       save(unit + at);
       unit[at] = static_cast<word>(demand);

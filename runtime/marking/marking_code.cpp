@@ -168,7 +168,7 @@ void marking_code::keep_orders_that_matter(transition_id id, const transition_la
 bool marking_code::removes_unseen(transition_id id, const place_use& use) const {
   const std::span<const word> constants = model_->constants_of((*model_)[id]);
   const auto is_limited = [&](const pattern_code& drain) {
-    return std::cmp_less(constants[drain.clause->count.result], max_tokens);
+    return std::cmp_less(constants[drain.clause->count.result], max_count);
   };
   return !use.varying_takes.empty() || std::cmp_greater(use.fixed_take, use.taking_picks.size()) ||
          std::ranges::any_of(use.drains, is_limited);

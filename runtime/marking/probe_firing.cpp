@@ -82,8 +82,8 @@ void marking_probe::change_counts(marking& next, const phase_code& step, const w
   for (const port::change& change : step.own->changes) {
     std::int64_t& count = next.counts[code_.counter_of(*change.counter)];
     count += change.delta_in(message_);
-    if (count > max_tokens)
-      throw evaluation_error(fmt::format("overflow: more than {} tokens", max_tokens), {});
+    if (count > max_count)
+      throw evaluation_error(fmt::format("overflow: more than {} tokens", max_count), {});
   }
 }
 

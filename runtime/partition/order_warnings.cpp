@@ -72,7 +72,7 @@ private:
     const place_id where = slots_[conjunct.range->slot];
     if (static_cast<std::int64_t>(constants_[conjunct.range->bounds_at]) > 0)
       found.emplace_back(where, change::falls);
-    if (static_cast<std::int64_t>(constants_[conjunct.range->bounds_at + 1]) < max_tokens)
+    if (static_cast<std::int64_t>(constants_[conjunct.range->bounds_at + 1]) < max_count)
       found.emplace_back(where, change::rises);
   }
 

@@ -57,7 +57,7 @@ bool gives_real(const symbolic& value) {
     return gives_real(value[1]) || gives_real(value[2]);
   return (value.op >= opcode::add_real && value.op <= opcode::logarithm) || value.op == opcode::to_real ||
          (value.is_constant() &&
-          (expr::as_int(value.bits) > max_tokens || expr::as_int(value.bits) < -max_tokens));
+          (expr::as_int(value.bits) > max_count || expr::as_int(value.bits) < -max_count));
 }
 
 bool takes_reals(opcode op) {

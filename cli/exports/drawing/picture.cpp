@@ -118,7 +118,7 @@ private:
   }
 
   void describe(picture::node& node, const place& member, std::uint32_t index, bool is_colour) const {
-    node.tokens = std::min(node.tokens + member.initial_count, max_tokens);
+    node.tokens = std::min(node.tokens + member.initial_count, max_count);
     node.is_coloured |= member.width != 0 || is_colour;
     if (node.members == 1 && member.capacity != unlimited)
       node.note = fmt::format("≤ {}", member.capacity);

@@ -193,7 +193,7 @@ void net_writer::write_batch_rules(std::size_t index) {
   const batching& batches = *nodes_[index].batches;
   const std::string gathered = "#" + gathering_place(index);
   const std::string reads_latest = fmt::format("read {}: newest", text_.place(index, "latest member"));
-  std::int64_t sure_size = max_tokens;
+  std::int64_t sure_size = max_count;
   for (const batch_rule& rule : batches.rules) {
     const std::string size =
         rule.most_size ? fmt::format("min({}, {})", gathered, *rule.most_size) : gathered;

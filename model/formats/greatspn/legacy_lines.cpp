@@ -80,7 +80,7 @@ std::string_view legacy_lines::field() {
 std::int64_t legacy_lines::whole() {
   const std::string_view text = field();
   const std::optional<std::int64_t> value = parse_whole(text);
-  if (!value || *value < -max_tokens || *value > max_tokens)
+  if (!value || *value < -max_count || *value > max_count)
     here().refuse(fmt::format("{} is not a whole number", shown(text)));
   return *value;
 }

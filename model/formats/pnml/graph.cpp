@@ -295,7 +295,7 @@ std::int64_t count_in(const xml_file& file, element label, std::int64_t fallback
   const bool is_whole =
       point != std::string::npos && text.find_first_not_of('0', point + 1) == std::string::npos;
   const auto count = parse_whole(is_whole && text.size() - point != 4 ? text.substr(0, point) : text);
-  if (!count || *count < 0 || *count > max_tokens)
+  if (!count || *count < 0 || *count > max_count)
     file.refuse(label, fmt::format("{} is not a whole number from 0 to 2^53", shown(text)));
   return *count;
 }

@@ -121,7 +121,7 @@ private:
       out_.places[number].capacity = static_cast<std::int64_t>(std::min(most.estimate, 0x1p53));
     else
       out_.places[number].computed_capacity =
-          choice(infix(most, "==", whole_number(0)), whole_number(max_tokens), most);
+          choice(infix(most, "==", whole_number(0)), whole_number(max_count), most);
   }
 
   formula attribute(const node& owner, std::string_view name, std::string_view unstated, data_type type,

@@ -129,7 +129,7 @@ void accounts::add_tokens(channel& link) {
     else
       ++most;
   }
-  if (most > max_tokens)
+  if (most > max_count)
     throw evaluation_error("overflow", model_[link.id].location);
   link.most_tokens = most;
   link.closing_tokens = link.tokens + std::ssize(arrivals) - std::ssize(departures);

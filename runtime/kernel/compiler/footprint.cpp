@@ -68,7 +68,7 @@ void footprint::add_arc(const arc& clause) {
   const bool varies = !clause.count.is_constant;
   const auto count =
       varies ? 0 : static_cast<std::int64_t>(model_.constants_of(*subject_)[clause.count.result]);
-  const auto add_to = [&](std::int64_t& sum) { sum = std::min(sum + count, 4 * max_tokens); };
+  const auto add_to = [&](std::int64_t& sum) { sum = std::min(sum + count, 4 * max_count); };
   if (clause.kind == arc_kind::put) {
     use.puts = true;
     use.put_varies |= varies;
