@@ -30,6 +30,7 @@ snapshot snapshot_from_bytes(std::string_view bytes) {
   byte_reader in{bytes};
   snapshot state;
   state.clock = static_cast<ticks>(in.number());
+  byte_reader::require(state.clock >= 0 && state.clock <= last_tick);
   state.units.resize(in.count(3 * sizeof(word)));
   for (snapshot::unit_state& unit : state.units) {
     const word id = in.number();

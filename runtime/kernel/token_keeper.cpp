@@ -148,8 +148,11 @@ void token_keeper::rebuild(word* unit, const store_code& code) {
   token_store& store = store_of(unit, code);
   if (code.bag_note != absent) {
     store.bag->resize(store.size());
-    for (token_slot slot = store.oldest(); slot != no_token; slot = store.younger(slot))
-      store.bag->at(store.token(slot)[code.bag_note]) = slot;
+    for (token_slot slot = store.oldest(); slot != no_token; slot = store.younger(slot)) {
+      const word position = store.token(slot)[code.bag_note];
+      if (position >= store.size() || std::exchange((*store.bag)[position], slot) != no_token)
+        throw run_error("the saved state has tokens out of order");
+    }
   }
   if (store.size() > code.scan_limit)
     build_index(unit, code);

@@ -19,6 +19,9 @@ constexpr int in_bucket_bits = 46;
 constexpr word sign_key = 0x800;
 constexpr word exponent_mask = 0x7ff;
 
+/// More than a run can observe, and few enough for the counts of many runs to be added.
+constexpr word most_values = word{1} << 56;
+
 /// Exact sums count in steps of 2^-1138: the least double, and 64 bits more so that division loses nothing.
 constexpr int spare_bits = 64;
 constexpr int step_exponent = -1074 - spare_bits;
@@ -50,7 +53,7 @@ double_word lowest_two(std::span<const word> words) {
 }
 
 [[noreturn]] void refuse() {
-  throw run_error("a node sent malformed observations");
+  throw run_error("the observations in a saved state or a message are malformed");
 }
 
 word pop(std::span<const word>& packed) {
@@ -114,8 +117,11 @@ void distribution::subtract(const distribution& earlier) {
     binade& from = binade_for(gone.key);
     take_from(from.sum, gone.sum);
     take_from(from.square_sum, gone.square_sum);
-    for (std::size_t bucket = 0; bucket < bucket_count; ++bucket)
+    for (std::size_t bucket = 0; bucket < bucket_count; ++bucket) {
+      if (from.buckets[bucket] < gone.buckets[bucket])
+        refuse();
       from.buckets[bucket] -= gone.buckets[bucket];
+    }
   }
   std::erase_if(binades_, [](const binade& part) { return std::ranges::max(part.buckets) == 0; });
   hints_ = {};
@@ -215,7 +221,8 @@ std::vector<distribution::bin> distribution::histogram(std::size_t most) const {
   const auto is_whole = [](const auto& bucket) { return bucket.first == std::floor(bucket.first); };
   const bool counts_each = max_ - min_ < static_cast<double>(most) && std::ranges::all_of(buckets, is_whole);
   // A bin that is narrower than a few buckets would show their edges.
-  const double finest = std::max(std::abs(min_), std::abs(max_)) / (bucket_count / 2.0);
+  const double finest =
+      std::max({std::abs(min_), std::abs(max_), std::numeric_limits<double>::min()}) / (bucket_count / 2.0);
   const double range = max_ / 2 - min_ / 2;
   const double size = counts_each
                           ? std::floor(max_ - min_) + 1
@@ -261,6 +268,7 @@ distribution distribution::unpack(std::span<const word> packed) {
   const word size = pop(packed);
   const auto least = std::bit_cast<double>(pop(packed));
   const auto greatest = std::bit_cast<double>(pop(packed));
+  double_word values = 0;
   for (word i = 0; i < size; ++i) {
     binade part;
     part.key = pop(packed);
@@ -270,7 +278,8 @@ distribution distribution::unpack(std::span<const word> packed) {
       std::ranges::generate(field, [&] { return pop(packed); });
     const bool ascending = i == 0 || result.binades_.back().key < part.key;
     const bool finite = part.key < 2 * sign_key && (part.key & exponent_mask) != exponent_mask;
-    if (!ascending || !finite || std::ranges::max(part.buckets) == 0)
+    values = std::accumulate(part.buckets.begin(), part.buckets.end(), values);
+    if (!ascending || !finite || values > most_values || std::ranges::max(part.buckets) == 0)
       refuse();
     result.binades_.push_back(part);
   }

@@ -172,7 +172,7 @@ run_result conclude(const net& model, const run_settings& settings, const tally&
 }
 
 time_series series_of(const net& model, const run_settings& settings, const tally& totals) {
-  run_record record = run_record::unpack(totals.record, model);
+  run_record record = run_record::of(totals, model);
   const ticks horizon = std::min(settings.horizon, record.stopped_at);
   const row_layout layout{model, false};
   std::erase_if(record.series, [&](const sample_row& row) { return row.clock >= horizon; });

@@ -8,10 +8,9 @@ namespace tokenwarp {
 struct finished_run {
   /// Throws `run_error` if the record does not fit the net.
   finished_run(const net& model, const run_settings& settings, const tally& totals)
-      : record(run_record::unpack(totals.record, model)),
-        horizon(std::min(settings.horizon, record.stopped_at)), layout(model, record.covers_all),
-        last(layout.row_of(totals, horizon)), batches(model, settings, record, layout, last),
-        warmup(layout.as_warmup(batches.start())) {}
+      : record(run_record::of(totals, model)), horizon(std::min(settings.horizon, record.stopped_at)),
+        layout(model, record.covers_all), last(layout.row_of(totals, horizon)),
+        batches(model, settings, record, layout, last), warmup(layout.as_warmup(batches.start())) {}
 
   run_record record;
   ticks horizon;

@@ -26,6 +26,36 @@ void put_and_release(packing::writer& out, std::vector<sample_row>& rows) {
     out.put(std::exchange(row, {}));
 }
 
+bool is_point(ticks clock) {
+  return clock >= 0 && clock <= last_tick;
+}
+
+bool rows_fit(const std::vector<sample_row>& rows, const net& model, bool are_wide) {
+  const std::size_t size = rows.empty() ? 0 : row_layout{model, are_wide}.size();
+  const auto fits = [&](const sample_row& row) {
+    return is_point(row.clock) && row.offset >= 0 && row.totals.size() == size &&
+           row.observed.size() <= model.observer_count &&
+           (row.counts.empty() || row.counts.size() == model.places.size());
+  };
+  return std::ranges::all_of(rows, fits) && std::ranges::is_sorted(rows, {}, &sample_row::clock);
+}
+
+bool totals_fit(const tally& totals, const net& model) {
+  const auto place_fits = [&](const tally::place_total& total) {
+    return index_of(total.place) < model.places.size() && total.count >= 0 && total.count <= max_tokens;
+  };
+  const auto transition_fits = [&](const tally::transition_total& total) {
+    return index_of(total.transition) < model.transitions.size();
+  };
+  const auto monitor_fits = [&](const tally::monitor_total& total) {
+    return total.monitor < model.monitors.size();
+  };
+  return std::ranges::all_of(totals.places, place_fits) &&
+         std::ranges::all_of(totals.transitions, transition_fits) &&
+         std::ranges::all_of(totals.monitors, monitor_fits) &&
+         totals.observed.size() <= model.observer_count && is_point(totals.last_firing);
+}
+
 } // namespace
 
 std::vector<std::int64_t> counts_of(const net& model, const tally& totals) {
@@ -93,6 +123,8 @@ std::vector<double> row_layout::select(std::span<const double> all) const {
 warmup_totals row_layout::as_warmup(const sample_row& row) const {
   if (row.clock == 0)
     return {};
+  if (!covers_all_)
+    throw run_error("the saved statistics do not fit the net");
   const std::span<const double> all = row.totals;
   return {row.clock, all.first(places_), all.subspan(places_, nodes_ - places_),
           all.subspan(nodes_, model_->monitors.size()), row.observed};
@@ -125,16 +157,17 @@ run_record run_record::unpack(std::span<const word> words, const net& model) {
     return record;
   }
   packing::reader{words}.get(record);
-  const auto all_fit = [&](const std::vector<sample_row>& list, bool are_wide) {
-    const std::size_t size = list.empty() ? 0 : row_layout{model, are_wide}.size();
-    return std::ranges::all_of(list, [&](const sample_row& row) {
-      return row.totals.size() == size && (row.counts.empty() || row.counts.size() == model.places.size());
-    });
-  };
-  if (!all_fit(record.rows, record.covers_all) || !all_fit(record.series, false) ||
-      record.reason > end_reason::limit)
+  if (!rows_fit(record.rows, model, record.covers_all) || !rows_fit(record.series, model, false) ||
+      record.reason > end_reason::limit || record.last_point < -1 || record.last_point > last_tick ||
+      !(record.stopped_at == never || is_point(record.stopped_at)))
     throw run_error("the saved statistics do not fit the net");
   return record;
+}
+
+run_record run_record::of(const tally& totals, const net& model) {
+  if (!totals_fit(totals, model))
+    throw run_error("the saved totals do not fit the net");
+  return unpack(totals.record, model);
 }
 
 } // namespace tokenwarp

@@ -54,7 +54,7 @@ public:
   [[nodiscard]] sample_row row_of(const tally& totals, ticks clock) const;
   /// From the totals of a row that covers all.
   [[nodiscard]] std::vector<double> select(std::span<const double> all) const;
-  /// Only if it covers all.
+  /// Throws `run_error` unless it covers all, or the row is that of time 0.
   [[nodiscard]] warmup_totals as_warmup(const sample_row& row) const;
 
   /// The value of a measure that is not transient, from `total_of(column)` over so many ticks.
@@ -129,6 +129,8 @@ struct run_record {
   [[nodiscard]] std::vector<word> drain();
   /// No words give a record that is not whole. Throws `run_error` if they do not fit the net.
   static run_record unpack(std::span<const word> words, const net& model);
+  /// The one in the totals of a finished run. Those may come from a file, so they must fit the net too.
+  static run_record of(const tally& totals, const net& model);
 };
 
 } // namespace tokenwarp

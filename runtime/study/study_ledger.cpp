@@ -36,6 +36,22 @@ word hash_of(study_spec study, const statistics_settings& wanted) {
   return hash;
 }
 
+/// What the ledger relies on without a net. `conclude_point` checks the rest.
+bool is_sound(const point_account& account) {
+  const replication_sums& sums = account.sums;
+  const auto is_point = [](ticks clock) { return clock >= 0 && clock <= last_tick; };
+  const auto has_each_batch = [&](const curve& values) { return values.size() >= sums.batch_ends.size(); };
+  const auto is_transition = [&](std::uint32_t index) { return index < sums.transitions.size(); };
+  const auto has_tokens = [](const replication_sums::place_sum& sum) { return sum.final_total >= 0; };
+  const bool is_open = account.reached < point_account::phase::done && sums.count < account.goal;
+  return (is_open || account.reached == point_account::phase::done) && account.reason <= end_reason::limit &&
+         is_point(account.warmup) && std::ranges::all_of(sums.batch_ends, is_point) &&
+         std::ranges::all_of(sums.target_curves, has_each_batch) &&
+         std::ranges::all_of(sums.other_curves, has_each_batch) &&
+         std::ranges::all_of(sums.listed_transitions, is_transition) &&
+         std::ranges::all_of(sums.places, has_tokens);
+}
+
 } // namespace
 
 std::uint64_t batched_replications(const statistics_settings& wanted) {
@@ -51,6 +67,8 @@ study_ledger::study_ledger(const study_spec& study, const statistics_settings& w
           "the checkpoint was made with other values of --until, --replications, --vary, --warmup "
           "or --precision; resume with the same flags, or start afresh in another folder");
     accounts_ = read(saved);
+    if (accounts_.size() != study.points.size())
+      throw run_error("the saved study is malformed");
   }
   for (std::size_t index = accounts_.size(); index < study.points.size(); ++index) {
     point_account& account = accounts_.emplace_back();
@@ -190,7 +208,10 @@ std::vector<word> study_ledger::save() const {
 std::vector<point_account> study_ledger::read(std::span<const word> saved) {
   if (saved.size() < 2 || saved.front() != ledger_version)
     throw run_error("the study was stored by another release of tokenwarp; use that one to read it");
-  return packing::unpack<std::vector<point_account>>(saved.subspan(2));
+  auto accounts = packing::unpack<std::vector<point_account>>(saved.subspan(2));
+  if (!std::ranges::all_of(accounts, is_sound))
+    throw run_error("the saved study is malformed");
+  return accounts;
 }
 
 } // namespace tokenwarp

@@ -33,7 +33,8 @@ run_result conclude_replications(const net& model, const run_settings& settings,
   const replication_sums& sums = account.sums;
   if (sums.places.size() != model.places.size() + model.place_groups.size() ||
       sums.transitions.size() != model.transitions.size() + model.transition_groups.size() ||
-      sums.measures.size() != model.measures.size() || sums.observed.size() != model.observer_count)
+      sums.measures.size() != model.measures.size() || sums.observed.size() != model.observer_count ||
+      sums.queue_means.size() > model.places.size())
     throw run_error("the replications do not fit the net; run one version of tokenwarp everywhere");
   run_result result;
   const bool all_died = sums.deadlocks == sums.count;

@@ -6,6 +6,24 @@
 #include <new>
 
 namespace tokenwarp {
+namespace {
+
+/// Whether each of the `used` slots is once either in the chain of tokens or among the free ones.
+bool is_linked(const token_store& store, std::uint32_t used, token_slot first_free) {
+  std::uint32_t seen = 0;
+  token_slot last = no_token;
+  for (token_slot slot = store.oldest(); slot != no_token; slot = store.younger(last = slot))
+    if (slot > used || ++seen > store.size() || store.older(slot) != last || store.serial(slot) == 0)
+      return false;
+  if (seen != store.size() || last != store.youngest())
+    return false;
+  for (token_slot slot = first_free; slot != no_token; slot = store.older(slot))
+    if (slot > used || ++seen > used || store.serial(slot) != 0)
+      return false;
+  return seen == used;
+}
+
+} // namespace
 
 token_store::token_store(std::uint32_t node_words, std::uint32_t inline_nodes)
     : nodes_(inline_room()), node_words_(node_words), capacity_(inline_nodes) {}
@@ -29,13 +47,13 @@ void token_store::load(word_reader& in, word_pool& pool) {
   for (token_slot* slot : {&oldest_, &youngest_, &free_})
     *slot = static_cast<token_slot>(in.next());
   const std::span<const word> nodes = in.take(std::size_t{used} * node_words_);
-  if (std::max({size, oldest_, youngest_, free_}) > used)
-    throw run_error("the saved state does not fit the net");
   while (capacity_ < used)
     grow(pool);
   std::ranges::copy(nodes, nodes_);
   size_ = size;
   used_ = used;
+  if (!is_linked(*this, used_, free_))
+    throw run_error("the saved state has tokens out of order");
 }
 
 void token_store::grow(word_pool& pool) {
