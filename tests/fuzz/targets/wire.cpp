@@ -148,6 +148,7 @@ std::vector<message> sample_messages(const gvt_token& token, const node_reading&
           status_request{},
           result_request{status.id, true, true},
           cancel_request{status.id},
+          delete_request{status.id},
           trace_receipt{*token.request.gvt},
           status,
           cluster_status{{{"node", 1, 2}}, {status}},
