@@ -127,7 +127,7 @@ public:
   caf::actor_system system{config};
   node_news news;
   actor_home home;
-  worker::crew workers;
+  worker::list workers;
   address_book actors;
   std::chrono::steady_clock::time_point started;
 };

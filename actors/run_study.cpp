@@ -1,7 +1,7 @@
 #include "actors/run_study.hpp"
 
 #include "actors/observer_feed.hpp"
-#include "actors/task_crew.hpp"
+#include "actors/task_pool.hpp"
 #include "runtime/cluster/task_dealer.hpp"
 
 namespace tokenwarp {
@@ -10,22 +10,22 @@ run_outcome run_study(const job_spec& spec, std::uint32_t workers, const run_obs
                       const snapshot* saved, const engine_call& engine) {
   task_dealer dealer{spec, {workers}, saved};
   const auto start = std::chrono::steady_clock::now();
-  task_crew crew{spec, workers, doorbell::sleeper::on_futex, engine};
+  task_pool pool{spec, workers, doorbell::sleeper::on_futex, engine};
   observer_feed feed{observers};
   for (;;) {
-    for (task_answer& answer : crew.take_answers())
+    for (task_answer& answer : pool.take_answers())
       dealer.accept(0, std::move(answer));
     if (dealer.is_done())
       return dealer.outcome(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
     for (const auto& [node, task] : dealer.deal())
-      crew.give(task);
+      pool.give(task);
     if (observers.wants_checkpoint && observers.wants_checkpoint())
       observers.checkpoint(dealer.save());
     if (observers.readings && feed.readings_are_due())
-      observers.readings(0, crew.reading());
+      observers.readings(0, pool.reading());
     feed.set_committed_clock(dealer.clock());
     feed.report_progress_if_due();
-    crew.bell().sleep(progress_period);
+    pool.bell().sleep(progress_period);
   }
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "actors/epoch_share.hpp"
-#include "actors/task_crew.hpp"
+#include "actors/task_pool.hpp"
 #include "runtime/clock/pacer.hpp"
 
 namespace tokenwarp {
@@ -12,32 +12,32 @@ public:
   /// Throws `run_error`.
   study_share(epoch_order order, reporter tell)
       : order_(std::move(order)), tell_(std::move(tell)),
-        crew_(order_.spec, order_.workers_of_node[order_.node], doorbell::sleeper::in_poll) {}
+        pool_(order_.spec, order_.workers_of_node[order_.node], doorbell::sleeper::in_poll) {}
 
   bool obey(message& order) override {
     const auto* given = std::get_if<task_order>(&order);
     if (given != nullptr)
-      crew_.give(given->task);
+      pool_.give(given->task);
     return given != nullptr;
   }
 
   void report() override {
     const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - began_;
-    for (task_answer& answer : crew_.take_answers())
+    for (task_answer& answer : pool_.take_answers())
       tell_(task_result{order_.epoch, std::move(answer), spent.count()});
     if (notes_.is_due())
-      tell_(progress_note{order_.epoch, 0, 0, {}, crew_.reading()});
+      tell_(progress_note{order_.epoch, 0, 0, {}, pool_.reading()});
   }
 
-  std::optional<node_reading> reading() override { return crew_.reading(); }
-  doorbell* bell() override { return &crew_.bell(); }
+  std::optional<node_reading> reading() override { return pool_.reading(); }
+  doorbell* bell() override { return &pool_.bell(); }
 
 private:
   epoch_order order_;
   reporter tell_;
   std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
   pacer notes_{reading_period};
-  task_crew crew_;
+  task_pool pool_;
 };
 
 } // namespace tokenwarp

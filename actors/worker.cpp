@@ -48,7 +48,7 @@ private:
 };
 
 worker::worker(caf::actor_system& system, const node_setup& setup, std::uint32_t index,
-               const crew& colleagues, address_book& actors)
+               const list& colleagues, address_book& actors)
     : home_(system,
             index == 0 && setup.links != nullptr ? doorbell::sleeper::in_poll : doorbell::sleeper::on_futex),
       setup_(setup), colleagues_(colleagues), actors_(actors), index_(index),

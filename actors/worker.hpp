@@ -15,16 +15,16 @@ namespace tokenwarp {
 /// and of the worker actor that controls it. Batches bypass all mailboxes.
 class worker {
 public:
-  using crew = std::vector<std::unique_ptr<worker>>;
+  using list = std::vector<std::unique_ptr<worker>>;
 
   /// It is `colleagues[index]`. All arguments must outlive its thread.
-  worker(caf::actor_system& system, const node_setup& setup, std::uint32_t index, const crew& colleagues,
+  worker(caf::actor_system& system, const node_setup& setup, std::uint32_t index, const list& colleagues,
          address_book& actors);
 
   actor_home& home() { return home_; }
   caf::actor spawn_actor();
 
-  /// Starts the thread, once the crew and the address book are complete. Throws `run_error`.
+  /// Starts the thread, once all workers and the address book are complete. Throws `run_error`.
   void launch();
   void request_stop();
   void join();
@@ -61,7 +61,7 @@ private:
   batch_inbox inbox_;
 
   const node_setup& setup_;
-  const crew& colleagues_;
+  const list& colleagues_;
   address_book& actors_;
   std::uint32_t index_;
   std::vector<std::uint32_t> node_of_worker_;

@@ -124,11 +124,11 @@ result model::run(const run_options& options) const {
     job_plan plan = plan_run(opened, state_->options, wanted.times, wanted.settings,
                              [&] { return follower.is_wanted(); });
     wanted.engine.apply_to(plan.spec.settings);
-    const job_crew crew = choose_crew(wanted.engine, opened, plan.spec, false);
+    const job_engine engine = choose_job_engine(wanted.engine, opened, plan.spec, false);
     const run_outcome outcome =
-        start_job(crew, opened, plan.spec, follower.observers(plan.spec.settings.horizon), nullptr);
+        start_job(engine, opened, plan.spec, follower.observers(plan.spec.settings.horizon), nullptr);
     execution_report execution =
-        report_execution(crew, opened.units, outcome, state_->load_seconds + watch.seconds());
+        report_execution(engine, opened.units, outcome, state_->load_seconds + watch.seconds());
     result answer{std::make_shared<const result::state>(std::shared_ptr<const net>{state_, &opened.model},
                                                         conclude_run(plan.spec, opened.model, outcome.totals),
                                                         wanted.settings.seed, std::move(execution),

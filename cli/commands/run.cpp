@@ -156,7 +156,7 @@ run_files open_files(const run_request& request, planned_job& job, const saved_r
 
 /// Runs the engine under the user's eye: with the bar, the trace and checkpoints if there are any, and
 /// Ctrl-C.
-run_outcome simulate(const planned_job& job, const job_crew& crew, const snapshot* saved,
+run_outcome simulate(const planned_job& job, const job_engine& engine, const snapshot* saved,
                      run_watchers watchers) {
   const firing_sinks sinks = watchers.sinks;
   checkpointer* const checkpoints = watchers.checkpoints;
@@ -176,9 +176,9 @@ run_outcome simulate(const planned_job& job, const job_crew& crew, const snapsho
     return !interrupts.raised() || (checkpoints && checkpoints->awaits_last());
   };
   if (watchers.monitor)
-    watchers.monitor->attach(observers, horizon, crew.choice.nodes.value_or(1));
+    watchers.monitor->attach(observers, horizon, engine.choice.nodes.value_or(1));
   try {
-    return start_job(crew, job.opened, job.spec, observers, saved);
+    return start_job(engine, job.opened, job.spec, observers, saved);
   } catch (const run_cancelled&) {
     // They throw the write error, if that was the cause.
     sinks.check();
@@ -213,8 +213,8 @@ exit_code report(const run_request& request, const finished_job& job, run_files&
 exit_code run_here(const run_request& request, planned_job& job, const stopwatch& watch,
                    run_monitor* monitor) {
   const auto& [file, model, units] = job.opened;
-  const job_crew crew =
-      choose_crew(request.engine, job.opened, job.spec, !request.checkpoints.folder.empty());
+  const job_engine engine =
+      choose_job_engine(request.engine, job.opened, job.spec, !request.checkpoints.folder.empty());
   std::unique_ptr<checkpointer> checkpoints;
   if (!request.checkpoints.folder.empty())
     checkpoints = std::make_unique<checkpointer>(
@@ -229,9 +229,9 @@ exit_code run_here(const run_request& request, planned_job& job, const stopwatch
 
   const bool only_prints =
       !files.sinks().any() && !files.series && !request.event_log_path && !request.report_path;
-  const run_outcome outcome = simulate(job, crew, saved ? &saved->state : nullptr,
+  const run_outcome outcome = simulate(job, engine, saved ? &saved->state : nullptr,
                                        {files.sinks(), checkpoints.get(), monitor, only_prints});
-  execution_report execution = report_execution(crew, units, outcome, watch.seconds());
+  execution_report execution = report_execution(engine, units, outcome, watch.seconds());
   if (checkpoints) {
     execution.counts.checkpoints = checkpoints->taken();
     execution.checkpoint_seconds = checkpoints->seconds_spent();

@@ -19,12 +19,12 @@ struct run_plan {
   const snapshot* saved = nullptr;
 };
 
-node_plan processes_for(const job_crew& crew) {
-  return {crew.program, crew.choice.nodes.value(), crew.choice.workers};
+node_plan processes_for(const job_engine& engine) {
+  return {engine.program, engine.choice.nodes.value(), engine.choice.workers};
 }
 
-run_outcome start_engine(const job_crew& crew, const run_plan& plan, const run_observers& observers) {
-  const engine_choice& choice = crew.choice;
+run_outcome start_engine(const job_engine& engine, const run_plan& plan, const run_observers& observers) {
+  const engine_choice& choice = engine.choice;
   const auto& [file, options, model, units, settings, saved] = plan;
   if (choice.engine == engine_kind::sequential)
     return run_sequential(model, units, settings, observers, saved);
@@ -35,7 +35,7 @@ run_outcome start_engine(const job_crew& crew, const run_plan& plan, const run_o
   run_settings shared = settings;
   shared.order = protocol_of(choice.engine);
   if (choice.nodes)
-    return run_on_nodes(file, options, model, units, shared, processes_for(crew), observers, saved);
+    return run_on_nodes(file, options, model, units, shared, processes_for(engine), observers, saved);
   if (choice.placed)
     return run_on_threads(*choice.placed, shared, observers, saved);
   return run_on_threads(model, units, shared, choice.workers, observers, saved);
@@ -43,8 +43,8 @@ run_outcome start_engine(const job_crew& crew, const run_plan& plan, const run_o
 
 } // namespace
 
-job_crew choose_crew(const engine_request& request, const opened_model& opened, const job_spec& spec,
-                     bool takes_checkpoints) {
+job_engine choose_job_engine(const engine_request& request, const opened_model& opened, const job_spec& spec,
+                             bool takes_checkpoints) {
   const std::uint32_t cores = usable_cores();
   if (!spec.is_study())
     return {choose_engine(request, opened.model, opened.units, spec.settings, cores, takes_checkpoints),
@@ -70,32 +70,32 @@ job_crew choose_crew(const engine_request& request, const opened_model& opened, 
           true};
 }
 
-run_outcome start_job(const job_crew& crew, const opened_model& opened, const job_spec& spec,
+run_outcome start_job(const job_engine& engine, const opened_model& opened, const job_spec& spec,
                       const run_observers& observers, const snapshot* saved) {
   if (!spec.is_study())
-    return start_engine(crew, {spec.file, spec.options, opened.model, opened.units, spec.settings, saved},
+    return start_engine(engine, {spec.file, spec.options, opened.model, opened.units, spec.settings, saved},
                         observers);
-  if (crew.runs_side_by_side)
-    return crew.choice.nodes ? run_study_on_nodes(spec, processes_for(crew), observers, saved)
-                             : run_study(spec, crew.choice.workers, observers, saved);
+  if (engine.runs_side_by_side)
+    return engine.choice.nodes ? run_study_on_nodes(spec, processes_for(engine), observers, saved)
+                               : run_study(spec, engine.choice.workers, observers, saved);
   return run_study(
       spec, 1, observers, saved,
       [&](const point_net& point, const run_settings& settings, const run_observers& its_observers) {
-        return start_engine(crew, {spec.file, point.options, point.model, point.units, settings},
+        return start_engine(engine, {spec.file, point.options, point.model, point.units, settings},
                             its_observers);
       });
 }
 
-execution_report report_execution(const job_crew& crew, const unit_map& units, const run_outcome& outcome,
+execution_report report_execution(const job_engine& engine, const unit_map& units, const run_outcome& outcome,
                                   double seconds) {
-  return {.engine = name_of(crew.choice.engine),
+  return {.engine = name_of(engine.choice.engine),
           .units = units.active_count,
-          .workers = crew.choice.workers,
-          .nodes = crew.choice.nodes.value_or(1),
+          .workers = engine.choice.workers,
+          .nodes = engine.choice.nodes.value_or(1),
           .load_seconds = seconds - outcome.simulate_seconds,
           .simulate_seconds = outcome.simulate_seconds,
           .counts = outcome.counts,
-          .reason = crew.choice.reason};
+          .reason = engine.choice.reason};
 }
 
 } // namespace tokenwarp

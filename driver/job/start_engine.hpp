@@ -8,7 +8,7 @@
 namespace tokenwarp {
 
 /// Who does a job on this machine.
-struct job_crew {
+struct job_engine {
   engine_choice choice;
   /// What its nodes run, if it has any.
   std::filesystem::path program;
@@ -18,15 +18,15 @@ struct job_crew {
 };
 
 /// Throws `model_error` if the flags cannot be honoured.
-job_crew choose_crew(const engine_request& request, const opened_model& opened, const job_spec& spec,
-                     bool takes_checkpoints);
+job_engine choose_job_engine(const engine_request& request, const opened_model& opened, const job_spec& spec,
+                             bool takes_checkpoints);
 
 /// From the start or from a whole snapshot. Throws `model_error`, `run_error` and `run_cancelled`.
-run_outcome start_job(const job_crew& crew, const opened_model& opened, const job_spec& spec,
+run_outcome start_job(const job_engine& engine, const opened_model& opened, const job_spec& spec,
                       const run_observers& observers, const snapshot* saved);
 
 /// `seconds` have passed since the model's file was first read.
-execution_report report_execution(const job_crew& crew, const unit_map& units, const run_outcome& outcome,
+execution_report report_execution(const job_engine& engine, const unit_map& units, const run_outcome& outcome,
                                   double seconds);
 
 } // namespace tokenwarp

@@ -3,8 +3,8 @@
 #include "runtime/engines/conservative/channel_clocks.hpp"
 #include "runtime/engines/conservative/common_window.hpp"
 #include "runtime/engines/conservative/forecaster.hpp"
-#include "runtime/engines/conservative/leash.hpp"
-#include "runtime/engines/conservative/post_office.hpp"
+#include "runtime/engines/conservative/note_exchange.hpp"
+#include "runtime/engines/conservative/run_ahead_limit.hpp"
 #include "runtime/engines/conservative/sample_keeper.hpp"
 
 namespace tokenwarp {
@@ -37,7 +37,7 @@ public:
         graph_(*code_, owners_, links_, self_, workers_),
         events_(*code_, settings, links_, self_,
                 [this](worker_id to, const message_view& message) { send(to, message); }),
-        forecaster_(*code_, graph_, events_), post_(self_, workers_), channels_(graph_.hears_from),
+        forecaster_(*code_, graph_, events_), exchange_(self_, workers_), channels_(graph_.hears_from),
         window_(workers_), samples_(*code_, settings, owners_, self_, events_) {
     for (std::uint32_t to = 0; to < workers_; ++to)
       if (!graph_.senders_to[to].empty())
@@ -47,7 +47,7 @@ public:
   void start_from(const snapshot& saved) override {
     events_.start_from(saved);
     gvt_.clock = saved.clock;
-    leash_.start_at(saved.clock);
+    run_ahead_.start_at(saved.clock);
     samples_.start_at(saved.clock);
   }
 
@@ -70,12 +70,12 @@ public:
     is_stuck_ = is_waiting_ && awaits_gvt(next);
     if (is_stuck_)
       ask_for_round();
-    post_.seal();
+    exchange_.seal();
     return is_waiting_ ? worker_state::waiting : worker_state::busy;
   }
 
   void receive(const batch& incoming) override {
-    post_.open(
+    exchange_.open(
         incoming, [this](const message_view& message) { events_.receive(message); },
         [&](const note& heard) {
           ++notes_heard_;
@@ -86,7 +86,7 @@ public:
         });
   }
 
-  void take_batches(std::vector<batch>& out) override { post_.take_batches(out); }
+  void take_batches(std::vector<batch>& out) override { exchange_.take_batches(out); }
 
   [[nodiscard]] bool wants_gvt() const override {
     return work() - reported_work_ >= round_work_ || is_stuck_ || (is_waiting_ && round_ < awaited_round_);
@@ -96,12 +96,12 @@ public:
     round_ = round;
     reported_work_ = work();
     const event_key next = events_.next_key();
-    gvt_report made = post_.report(round);
+    gvt_report made = exchange_.report(round);
     made.merge({0, std::max(next, gvt_), events_.first_fault(), held_at_ == never ? 0 : held_at_});
     // The wave with the next GVT may have to pass the others before it comes here.
     if (is_stuck_) {
       ask_for_round();
-      post_.seal();
+      exchange_.seal();
     }
     return made;
   }
@@ -109,7 +109,7 @@ public:
   void commit(const event_key& gvt, committed_news& out) override {
     samples_.commit(gvt_.clock, gvt.clock);
     gvt_ = std::max(gvt_, gvt);
-    leash_.follow(gvt_.clock);
+    run_ahead_.follow(gvt_.clock);
     events_at_commit_ = events_done_;
     events_.commit(gvt_, out);
   }
@@ -131,7 +131,7 @@ public:
   [[nodiscard]] execution_counts counts() const override {
     execution_counts all{.processed = events_.firings(),
                          .windows = self_ == worker_id{0} ? window_.steps() : 0};
-    for (const message_counts& sent : post_.books().sent()) {
+    for (const message_counts& sent : exchange_.books().sent()) {
       all.messages += sent.tokens;
       all.null_messages += sent.nulls;
     }
@@ -145,7 +145,7 @@ public:
                         .committed = events_.firings(),
                         .gvt = scale.to_time(gvt),
                         .lead = scale.to_time(std::clamp(events_.units().clock(), gvt, horizon_) - gvt)};
-    post_.books().add_sent(node_of_worker, made);
+    exchange_.books().add_sent(node_of_worker, made);
     return made;
   }
 
@@ -160,7 +160,7 @@ public:
 
 private:
   void send(worker_id to, const message_view& message) {
-    post_.send(to, message);
+    exchange_.send(to, message);
     window_.note_sent(to, event_key{message.key});
   }
 
@@ -178,7 +178,8 @@ private:
   [[nodiscard]] event_key goal() const {
     if (events_done_ - events_at_commit_ >= most_rounds_ahead * round_work_)
       return event_key{-1};
-    const event_key end = end_of(std::min({horizon_, held_at_, leash_.last_clock(), samples_.last_clock()}));
+    const event_key end =
+        end_of(std::min({horizon_, held_at_, run_ahead_.last_clock(), samples_.last_clock()}));
     return events_.first_fault() ? std::min(end, events_.first_fault()->key) : end;
   }
 
@@ -190,9 +191,9 @@ private:
   void ask_for_round() {
     if (std::exchange(asked_round_, round_ + 1) == round_ + 1)
       return;
-    for (note& each : post_.notes())
+    for (note& each : exchange_.notes())
       each.awaited_round = asked_round_;
-    post_.address_all();
+    exchange_.address_all();
   }
 
   /// Sends the null messages and the mark that are due.
@@ -201,14 +202,14 @@ private:
     const bool is_starved = is_blocked && !awaits_gvt(next);
     const bool is_past_window = window_.may_mark() && workers_ > 1 && (is_blocked || window_.end() < next);
     bool marks = is_past_window && (window_.is_awaited() || (!sends_nulls_ && (is_starved || !is_blocked)));
-    if (!marks && !(sends_nulls_ && (is_blocked || post_.has_mail() || next.clock >= next_look_)))
+    if (!marks && !(sends_nulls_ && (is_blocked || exchange_.has_mail() || next.clock >= next_look_)))
       return;
     const outlook ahead = look_ahead(next);
     if (is_starved && is_past_window && !marks)
       marks = (std::min(next, goal()).clock - bound().clock) / most_null_hops >= ahead.lookahead;
     if (marks) {
-      window_.mark(ahead, self_, post_.notes());
-      post_.address_all();
+      window_.mark(ahead, self_, exchange_.notes());
+      exchange_.address_all();
     }
   }
 
@@ -222,10 +223,10 @@ private:
     for (const worker_id to : listeners_) {
       const outlook ahead = forecaster_.toward(to, next, floor.clock);
       all.merge(ahead);
-      event_key& promised = post_.notes()[index_of(to)].promise;
+      event_key& promised = exchange_.notes()[index_of(to)].promise;
       if (const event_key promise = ahead.earliest(input); sends_nulls_ && promised < promise) {
         promised = promise.clock > horizon_ ? event_key::infinity() : promise;
-        post_.address(to);
+        exchange_.address(to);
       }
       // It renews a promise well before the other can have used it up.
       next_look_ = std::min(next_look_, floor.clock + (promised.clock - floor.clock) / 4);
@@ -247,7 +248,7 @@ private:
 
   final_events events_;
   forecaster forecaster_;
-  post_office post_;
+  note_exchange exchange_;
   channel_clocks channels_;
   common_window window_;
   sample_keeper samples_;
@@ -255,7 +256,7 @@ private:
   ticks next_look_ = 0;
 
   event_key gvt_;
-  leash leash_;
+  run_ahead_limit run_ahead_;
   ticks held_at_ = never;
   bool is_waiting_ = false;
   /// Only a new GVT can help it on.

@@ -10,9 +10,9 @@ namespace tokenwarp {
 
 /// Ends each batch with a numbered note, and puts the notes that come back in order: a note speaks of all
 /// that its sender has sent before it, and batches may overtake each other.
-class post_office {
+class note_exchange {
 public:
-  post_office(worker_id self, std::uint32_t workers)
+  note_exchange(worker_id self, std::uint32_t workers)
       : self_(self), outbox_(self), peers_(workers), notes_(workers) {}
 
   void send(worker_id to, const message_view& message) {

@@ -10,7 +10,7 @@ namespace tokenwarp {
 /// neighbour's queue, keep its whole trace, and be at the horizon when a checkpoint is wanted.
 ///
 /// The length follows the GVT's strides, so it suits any time scale, and is the same on every worker.
-class leash {
+class run_ahead_limit {
 public:
   void start_at(ticks clock) { gvt_ = clock; }
 

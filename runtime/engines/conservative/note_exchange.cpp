@@ -1,21 +1,21 @@
-#include "runtime/engines/conservative/post_office.hpp"
+#include "runtime/engines/conservative/note_exchange.hpp"
 
 #include <utility>
 
 namespace tokenwarp {
 
-void post_office::address(worker_id to) {
+void note_exchange::address(worker_id to) {
   if (!std::exchange(peers_[index_of(to)].is_addressed, true))
     addressed_.push_back(to);
 }
 
-void post_office::address_all() {
+void note_exchange::address_all() {
   for (std::uint32_t to = 0; to < peers_.size(); ++to)
     if (to != index_of(self_))
       address(worker_id{to});
 }
 
-void post_office::seal() {
+void note_exchange::seal() {
   for (const worker_id to : addressed_) {
     peer& receiver = peers_[index_of(to)];
     note& content = notes_[index_of(to)];
@@ -29,8 +29,8 @@ void post_office::seal() {
   addressed_.clear();
 }
 
-void post_office::open(const batch& incoming, const std::function<void(const message_view&)>& show_message,
-                       const std::function<void(const note&)>& show_note) {
+void note_exchange::open(const batch& incoming, const std::function<void(const message_view&)>& show_message,
+                         const std::function<void(const note&)>& show_note) {
   if (index_of(incoming.from) >= peers_.size())
     throw run_error("a message comes from a worker that the run does not have");
   outbox_.count_arrival(incoming);

@@ -1,10 +1,10 @@
-#include "actors/task_crew.hpp"
+#include "actors/task_pool.hpp"
 
 #include <system_error>
 
 namespace tokenwarp {
 
-task_crew::task_crew(const job_spec& spec, std::uint32_t workers, doorbell::sleeper kind, engine_call engine)
+task_pool::task_pool(const job_spec& spec, std::uint32_t workers, doorbell::sleeper kind, engine_call engine)
     : spec_(spec), engine_(std::move(engine)), points_(spec.study.points.size()), bell_(kind),
       reading_{fresh_series(), std::vector<worker_reading>(workers)} {
   threads_.reserve(workers);
@@ -17,17 +17,17 @@ task_crew::task_crew(const job_spec& spec, std::uint32_t workers, doorbell::slee
   }
 }
 
-task_crew::~task_crew() {
+task_pool::~task_pool() {
   stop();
 }
 
-void task_crew::stop() {
+void task_pool::stop() {
   const std::scoped_lock lock{mutex_};
   is_stopping_ = true;
   has_task_.notify_all();
 }
 
-void task_crew::give(const study_task& task) {
+void task_pool::give(const study_task& task) {
   if (task.point >= points_.size())
     throw run_error("a task is for a point that the study does not have");
   const std::scoped_lock lock{mutex_};
@@ -35,18 +35,18 @@ void task_crew::give(const study_task& task) {
   has_task_.notify_one();
 }
 
-std::vector<task_answer> task_crew::take_answers() {
+std::vector<task_answer> task_pool::take_answers() {
   bell_.answer();
   const std::scoped_lock lock{mutex_};
   return std::exchange(answers_, {});
 }
 
-node_reading task_crew::reading() {
+node_reading task_pool::reading() {
   const std::scoped_lock lock{mutex_};
   return reading_;
 }
 
-std::optional<study_task> task_crew::await_task() {
+std::optional<study_task> task_pool::await_task() {
   std::unique_lock lock{mutex_};
   has_task_.wait(lock, [this] { return is_stopping_ || !tasks_.empty(); });
   if (is_stopping_)
@@ -56,7 +56,7 @@ std::optional<study_task> task_crew::await_task() {
   return next;
 }
 
-void task_crew::load(std::uint32_t point, std::shared_ptr<const point_net>& into) {
+void task_pool::load(std::uint32_t point, std::shared_ptr<const point_net>& into) {
   const std::scoped_lock lock{points_[point].loading};
   // The net before is let go first, so that the two do not take memory at once.
   into = points_[point].loaded.lock();
@@ -65,7 +65,7 @@ void task_crew::load(std::uint32_t point, std::shared_ptr<const point_net>& into
         spec_.file, spec_.study.options_at(point, spec_.options), spec_.settings.cuts);
 }
 
-void task_crew::serve(std::uint32_t worker) {
+void task_pool::serve(std::uint32_t worker) {
   const std::function<bool()> is_wanted = [this] { return !is_stopping_.load(std::memory_order_relaxed); };
   std::shared_ptr<const point_net> loaded;
   auto lap = [last = std::chrono::steady_clock::now()]() mutable {

@@ -13,14 +13,14 @@
 namespace tokenwarp {
 
 /// The threads of one process that do a study's tasks. They share each point's net while some need it.
-class task_crew {
+class task_pool {
 public:
   /// `spec` must outlive it. Throws `run_error`.
-  task_crew(const job_spec& spec, std::uint32_t workers, doorbell::sleeper kind, engine_call engine = {});
-  task_crew(const task_crew&) = delete;
-  task_crew& operator=(const task_crew&) = delete;
+  task_pool(const job_spec& spec, std::uint32_t workers, doorbell::sleeper kind, engine_call engine = {});
+  task_pool(const task_pool&) = delete;
+  task_pool& operator=(const task_pool&) = delete;
   /// Drops the tasks that are not done.
-  ~task_crew();
+  ~task_pool();
 
   /// Throws `run_error` if the study has no such point.
   void give(const study_task& task);
