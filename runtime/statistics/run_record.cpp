@@ -42,7 +42,7 @@ bool rows_fit(const std::vector<sample_row>& rows, const net& model, bool are_wi
 
 bool totals_fit(const tally& totals, const net& model) {
   const auto place_fits = [&](const tally::place_total& total) {
-    return index_of(total.place) < model.places.size() && total.count >= 0 && total.count <= max_tokens;
+    return index_of(total.place) < model.places.size() && total.count >= 0 && total.count <= max_count;
   };
   const auto transition_fits = [&](const tally::transition_total& total) {
     return index_of(total.transition) < model.transitions.size();

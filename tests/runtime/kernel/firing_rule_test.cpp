@@ -36,7 +36,10 @@ std::string firings_of(const std::string& text, double until = 100) {
                                     model.scale.to_time(entry.key.clock),
                                     entry.binding.empty() ? "" : "(" + entry.binding + ")"));
     };
-    const run_settings settings{model.scale.to_ticks(until), 1, 0, 100, trace_level::firings, cuts};
+    const run_settings settings{.horizon = model.scale.to_ticks(until),
+                                .max_instant_firings = 100,
+                                .trace = trace_level::firings,
+                                .cuts = cuts};
     run_sequential(model, find_units(model), settings, {note, {}});
     stories.push_back(fmt::format("{}", fmt::join(firings, " ")));
   }
