@@ -21,6 +21,6 @@ set(targets_file ${CMAKE_CURRENT_BINARY_DIR}/targets.tsv)
 file(WRITE ${targets_file} "")
 tokenwarp_list_targets(${PROJECT_SOURCE_DIR} ${targets_file})
 
-add_test(NAME rooms COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check ${PROJECT_SOURCE_DIR} ${targets_file})
+add_test(NAME rooms COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check_links ${PROJECT_SOURCE_DIR} ${targets_file})
 add_test(NAME rooms-rules COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/rules_test.py)
 set_tests_properties(rooms rooms-rules PROPERTIES TIMEOUT 300 ENVIRONMENT PYTHONDONTWRITEBYTECODE=1)
