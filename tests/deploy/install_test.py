@@ -56,6 +56,7 @@ class Package(InstallTest):
         version = call(Settings.program, "--version").split()[1]
         self.assertEqual(call("dpkg-deb", "--field", package, "Version", "Recommends"),
                          f"Version: {version}\nRecommends: graphviz\n")
+        self.assertEqual(call("dpkg-deb", "--info", package, "triggers"), "activate-noawait ldconfig\n")
         (self.scratch / "Dockerfile").write_text(dockerfile)
         image = f"{images.MARK}-package"
         fetching("docker", "build", "--force-rm", "--network=host", f"--tag={image}", self.scratch)
