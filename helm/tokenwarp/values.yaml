@@ -120,6 +120,7 @@ job:
 # These two need the Prometheus Operator. Give them the labels by which your Prometheus selects them.
 serviceMonitor:
   enabled: false
+  # From 1s to 30s: the alerts and dashboards need two samples within a minute.
   interval: 10s
   labels: {}
 prometheusRule:

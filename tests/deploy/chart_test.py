@@ -99,6 +99,7 @@ class Chart(unittest.TestCase):
             ({"job": ON}, "either job.model"), ({"autoscaling": ON}, "needs serviceMonitor"),
             ({"prometheusRule": ON}, "needs serviceMonitor"), ({"node": {"workers": 1025}}, "workers"),
             ({"coordinator": {"maxMessageSizeMB": 2001}}, "maxMessageSizeMB"),
+            ({"serviceMonitor": {**ON, "interval": "2m"}}, "interval"),
             ({"job": {**ON, "model": "place p", "file": "..tw"}}, "file"),
             ({"job": {**ON, "model": " " * (2**20 + 1)}}, "1 MiB"),
             ({"serviceMonitor": ON, "autoscaling": {**ON, "minReplicas": 9}}, "minReplicas is above")]
