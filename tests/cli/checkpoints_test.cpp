@@ -114,8 +114,8 @@ TEST_F(resuming, gets_past_a_damaged_checkpoint_and_a_disk_without_room) {
   const double newest = saved_time();
   write("saved/checkpoint", "junk");
   // Its output goes through a pipe, which the limit on files does not touch.
-  const finished done =
-      shell("(ulimit -f 0; exec tokenwarp " + resume + "--checkpoint-every 0 --brief) 2>&1 | cat");
+  const finished done = shell("(" + std::string(limit_files_to) + "0; exec tokenwarp " + resume +
+                              "--checkpoint-every 0 --brief) 2>&1 | cat");
   EXPECT_THAT(done.out, AllOf(HasSubstr("saved/checkpoint is damaged"), HasSubstr("cannot write"),
                               HasSubstr("is kept"), HasSubstr("firings until time 2200")));
   EXPECT_LT(saved_time(), newest);

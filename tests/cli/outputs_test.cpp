@@ -51,8 +51,8 @@ protected:
 
   /// Both streams come back in `out`, through a pipe, which the limit does not touch.
   [[nodiscard]] finished within_kib(int most, const std::string& arguments) const {
-    return shell("set -o pipefail; (ulimit -f " + std::to_string(most) + "; exec tokenwarp " + arguments +
-                 ") 2>&1 | cat");
+    return shell("set -o pipefail; (" + std::string(limit_files_to) + std::to_string(most) +
+                 "; exec tokenwarp " + arguments + ") 2>&1 | cat");
   }
 
   /// Runs a script in namespaces of its own, in which it may mount.

@@ -16,6 +16,11 @@ inline const std::vector<std::string> every_engine = {
     "--engine sequential", "--engine timewarp --workers 2", "--engine timewarp --nodes 2 --workers 1",
     "--engine conservative --workers 2", "--engine window --workers 2"};
 
+/// A shell command that lacks its number of KiB. The thread sanitizer must find no folder for its scratch
+/// file, or the limit would kill it before `main`.
+inline constexpr std::string_view limit_files_to =
+    "unset TMPDIR; export TEST_TMPDIR=/nonexistent; ulimit -f ";
+
 struct finished {
   /// As a shell reports it.
   int exit_code = 0;

@@ -19,7 +19,7 @@ std::string error_under_limit(const std::string& model, std::uint32_t max_tokens
 
 TEST(token_limit, names_the_place_its_line_and_the_flag_at_the_first_token_too_many) {
   EXPECT_THAT(error_under_limit("place idle: int = [1, 2]\nplace heap: int\n"
-                                "transition add { after 1; put heap: 7 }" +
+                                "transition add { read idle: _; after 1; put heap: 7 }" +
                                     stuck_taker,
                                 50),
               AllOf(HasSubstr("test.tw:2:"), HasSubstr("(49) in place `heap` at time 49"),

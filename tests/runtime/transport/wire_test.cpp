@@ -82,7 +82,9 @@ TEST(wire, a_job_keeps_its_limits_if_they_are_in_range) {
   EXPECT_EQ(after_sending({1, 2, 3, 4, 5, 6}), (load_limits{1, 2, 3, 4, 5, 6}));
   // A field that is 0 is absent.
   EXPECT_EQ(after_sending({0, 0, 0, 0, 0, 0}), load_limits{});
-  EXPECT_THROW(after_sending({.max_nesting = 1'000'000}), run_error);
+  epoch_order too_deep = small_order();
+  too_deep.spec.options.limits.max_nesting = 1'000'000;
+  EXPECT_FALSE(decode_message(encode(message{too_deep})));
 }
 
 TEST(wire, a_record_keeps_how_a_job_has_fared) {
