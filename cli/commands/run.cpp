@@ -171,9 +171,10 @@ run_outcome simulate(const planned_job& job, const job_engine& engine, const sna
   observers.sampled = [&](const live_values& latest) { bar.raise_to(latest.progress); };
   observers.progress = [&](ticks clock) {
     bar.show(clock);
-    if (sinks.failed() || (watchers.only_prints && reader_has_left()))
+    if (sinks.failed())
       return false;
-    return !interrupts.raised() || (checkpoints && checkpoints->awaits_last());
+    const bool is_wanted = !interrupts.raised() && !(watchers.only_prints && reader_has_left());
+    return is_wanted || (checkpoints && checkpoints->awaits_last());
   };
   if (watchers.monitor)
     watchers.monitor->attach(observers, horizon, engine.choice.nodes.value_or(1));
@@ -182,8 +183,11 @@ run_outcome simulate(const planned_job& job, const job_engine& engine, const sna
   } catch (const run_cancelled&) {
     // They throw the write error, if that was the cause.
     sinks.check();
-    if (!interrupts.raised())
+    if (!interrupts.raised()) {
+      if (checkpoints)
+        tell(checkpoints->farewell());
       require_standard_output();
+    }
   } catch (const run_error&) {
     // A signal to the whole process group may end a node before this process has noticed it.
     if (!interrupts.raised())

@@ -73,13 +73,14 @@ trial_result try_out(const net& model, const unit_map& units, const run_settings
   }
 }
 
-trial_result run_trial(const net& model, const unit_map& units, std::uint32_t max_instant_firings) {
+trial_result run_trial(const net& model, const unit_map& units, const run_settings& run) {
   const auto reachable = [&](double time) {
     return std::clamp<ticks>(model.scale.to_ticks(time), 1, longest_round_horizon);
   };
   const trial_result found = try_out(model, units,
                                      {.horizon = reachable(longest_trial),
-                                      .max_instant_firings = max_instant_firings,
+                                      .max_instant_firings = run.max_instant_firings,
+                                      .max_tokens = run.max_tokens,
                                       .trace = trace_level::firings,
                                       .statistics = {.most_batches = 0}});
   return {found.horizon > 0 ? round_up(found.horizon) : reachable(1), found.has_died};
@@ -104,8 +105,7 @@ std::string choose_horizon(const net& model, const unit_map& units, run_settings
   statistics_settings& wanted = settings.statistics;
   const bool replicates = wanted.replications > 1;
   settings.horizon = longest_round_horizon;
-  const trial_result trial =
-      model.runs_to_end ? trial_result{} : run_trial(model, units, settings.max_instant_firings);
+  const trial_result trial = model.runs_to_end ? trial_result{} : run_trial(model, units, settings);
   if (replicates && (model.runs_to_end || trial.has_died)) {
     if (wanted.finds_warmup)
       throw model_error(
@@ -166,7 +166,7 @@ std::string settle_stop(const time_request& request, const net& model, const uni
     throw model_error(fmt::format("--warmup {}: the run ends at time {}, so nothing would be left to measure",
                                   request.warmup, exact_time(settings.horizon, model.scale)));
   if (decides)
-    wanted.first_decision = std::max(run_trial(model, units, settings.max_instant_firings).horizon,
+    wanted.first_decision = std::max(run_trial(model, units, settings).horizon,
                                      times_within_clock(longest_period(model), periods_before_decision));
   return note;
 }

@@ -42,7 +42,6 @@ public:
     link();
     out_.limits = limits_in_force;
     out_.max_steps = max_steps.value();
-    out_.max_term_words = max_term_words.value();
     result_.code = std::make_shared<const program>(std::move(out_));
   }
 

@@ -133,19 +133,19 @@ std::span<const word> element_of(checked check, word list, std::int64_t position
   return cell.subspan(1, cell.size() - 2);
 }
 
-word intern(checked check, const word* parts, term_store& terms) {
-  const word term = terms.intern({parts, check.at.extra});
-  if (terms.words_of(term) > check.code.max_term_words)
-    check.fail(fmt::format("this list or term grows beyond {} words; {}", check.code.max_term_words,
-                           max_term_words.advice(check.code.limits)));
+word intern(checked check, const word* parts, const environment& env) {
+  const word term = env.terms->intern({parts, check.at.extra});
+  if (env.checks_terms && max_term_words.is_passed_by(env.terms->words_of(term)))
+    check.fail(term_too_large(check.code.limits));
   return term;
 }
 
 /// Returns its steps: one for a new term, and one for every 8 words that it keeps or cells that it passes.
-[[gnu::noinline]] word use_terms(checked check, word* result, const word* b, word c, term_store& terms) {
+[[gnu::noinline]] word use_terms(checked check, word* result, const word* b, word c, const environment& env) {
+  const term_store& terms = *env.terms;
   switch (check.at.op) {
   case opcode::intern:
-    *result = intern(check, b, terms);
+    *result = intern(check, b, env);
     return 1 + (check.at.extra / 8);
   case opcode::tag:
     *result = term_store::is_term(*b) ? terms.parts_of(*b).front() : *b;
@@ -260,7 +260,7 @@ std::uint64_t execute(const program& code, environment& env) {
     case opcode::less_equal_real: frame[i.a] = static_cast<word>(real(i.b) <= real(i.c)); break;
 
     case opcode::intern: case opcode::tag: case opcode::unpack: case opcode::length: case opcode::element:
-      steps += use_terms(check, frame + i.a, address(i.b), *address(i.c), *env.terms);
+      steps += use_terms(check, frame + i.a, address(i.b), *address(i.c), env);
       break;
     case opcode::draw: frame[i.a] = check.sample(address(i.b), env); break;
 

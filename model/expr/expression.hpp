@@ -47,6 +47,9 @@ struct environment {
   term_store* terms = nullptr;
   /// If set, it decides each draw instead of the stream.
   draw_source* draws = nullptr;
+  /// Whether building too large a term fails, as it does at load. A run checks the tokens that it puts
+  /// instead: a guard that can fail cannot use an index.
+  bool checks_terms = false;
 };
 
 /// A value of one or more words. Records and tuples are their fields in a row. Equal values are equal

@@ -20,4 +20,9 @@ inline constexpr limit max_stack_words{recursion_flag, 1 << 20};
 /// Of one list or recursive term, with all that it holds.
 inline constexpr limit max_term_words{token_size_flag, 1 << 20};
 
+inline std::string term_too_large(const load_limits& limits) {
+  return fmt::format("this list or term grows beyond {} words; {}", max_term_words.value(limits),
+                     max_term_words.advice(limits));
+}
+
 } // namespace tokenwarp::expr

@@ -83,8 +83,6 @@ bool fails_otherwise(const node& n) {
   case operation::call:
     return (n.callee->traits & trait::can_fail) != 0;
   case operation::loop_sum:
-  case operation::term:
-  case operation::list:
   case operation::element:
   case operation::draw:
   case operation::truncated:

@@ -124,10 +124,9 @@ struct program {
   std::vector<std::string> function_names;
   /// It touches no register from this one on.
   std::size_t frame_words = 0;
-  /// Those under which the model was loaded, and two that follow from them.
+  /// Those under which the model was loaded, and one that follows from them.
   load_limits limits;
   std::uint64_t max_steps = 0;
-  std::uint64_t max_term_words = 0;
 };
 
 } // namespace tokenwarp

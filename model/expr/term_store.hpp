@@ -25,6 +25,10 @@ public:
   /// The words of `term` and of the terms within it, as if none were shared; at most 2^32 - 1. It is the
   /// same in every store.
   std::uint32_t words_of(word term);
+  /// The same for any word of a value: 0 if it is no term.
+  std::uint32_t words_behind(word part) {
+    return is_term(part) && terms_.contains(part) ? words_of(part) : 0;
+  }
 
   /// Appends to `out` the terms that `words` reach, for another store's `unpack`. Types are not needed:
   /// a word that is no term is passed over.

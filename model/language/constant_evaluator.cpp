@@ -50,6 +50,7 @@ std::span<const word> constant_evaluator::run(const expression& code, const expr
   env.frame = frame_.data();
   env.constants = values.data();
   env.terms = &terms_;
+  env.checks_terms = true;
   const std::size_t bytes_before = bytes_of(terms_);
   const auto charge = [&](std::uint64_t steps) {
     meter_.spend(1 + steps + (code.code->code.size() / instructions_per_step), constant.span);

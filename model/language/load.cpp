@@ -92,6 +92,7 @@ std::string_view load_options::assumed(std::string_view name) const {
 net compile_model(const model_text& source, const load_options& options, const text_source& files) {
   net model;
   with_limits(options.limits, [&] { model = language::compilation(files).run(source, options); });
+  model.limits = options.limits;
   return model;
 }
 

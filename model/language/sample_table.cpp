@@ -5,9 +5,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <optional>
+#include <set>
 
 namespace tokenwarp::language {
 namespace {
@@ -166,6 +168,47 @@ char decimal_mark(const std::vector<sample_cell>& column, bool commas_are_decima
   return unclear != column.end() ? ',' : '.';
 }
 
+/// A total under a column would be drawn like any of its numbers. But `average` may also be a kind of case,
+/// so a label counts only if all its rows come after the last ordinary one.
+class summary_rows {
+public:
+  void note(const row_reader& rows) {
+    const std::string& label =
+        *std::ranges::find_if(rows.cells, [](const std::string& c) { return !c.empty(); });
+    const auto is_label = [text = std::string_view(label).substr(0, label.find(':'))](
+                              std::string_view heading) { return is_same_heading(text, heading); };
+    if (is_label("subtotal") || is_label("grand total"))
+      refuse({label, rows.line});
+    if (std::ranges::none_of(summary_labels, is_label)) {
+      for (sample_cell& passed : trailing_)
+        kinds_.insert(std::move(passed.text));
+      trailing_.clear();
+    } else if (!kinds_.contains(label)) {
+      trailing_.push_back({label, rows.line});
+    }
+  }
+
+  void refuse_any() const {
+    if (!trailing_.empty())
+      refuse(trailing_.front());
+  }
+
+private:
+  static constexpr std::array summary_labels{"total",   "totals", "sum",    "average",    "mean",
+                                             "median",  "summe",  "gesamt", "mittelwert", "somme",
+                                             "moyenne", "suma",   "totale"};
+
+  [[noreturn]] static void refuse(const sample_cell& label) {
+    throw table_error(label.line,
+                      fmt::format("the row {} sums up the others, and is no sample; delete it, or "
+                                  "give it another label if it is one",
+                                  quoted_cell(label.text)));
+  }
+
+  std::vector<sample_cell> trailing_;
+  std::set<std::string> kinds_;
+};
+
 /// `rows` is at the header.
 struct table_column {
   row_reader rows;
@@ -179,34 +222,22 @@ struct table_column {
                         "a number with a decimal comma needs quotes");
   }
 
-  /// A total under a column would be drawn like any of its numbers.
-  void refuse_summary() const {
-    const auto label = std::ranges::find_if(rows.cells, [](const std::string& c) { return !c.empty(); });
-    const std::string_view text = std::string_view(*label).substr(0, label->find(':'));
-    for (const std::string_view summary :
-         {"total", "totals", "subtotal", "grand total", "sum", "average", "mean", "median", "summe", "gesamt",
-          "mittelwert", "somme", "moyenne", "suma", "totale"})
-      if (is_same_heading(text, summary))
-        throw table_error(rows.line,
-                          fmt::format("the row {} sums up the others, and is no sample; delete it, or "
-                                      "give it another label if it is one",
-                                      quoted_cell(*label)));
-  }
-
   std::vector<double> numbers(std::vector<sample_cell> column = {}) && {
     const std::string heading = column.empty() ? rows.cells[position] : "";
     const std::uint32_t heading_line = rows.line;
     const std::size_t width = rows.cells.size();
     bool has_quotes = rows.has_quotes && heading.empty();
+    summary_rows summaries;
     while (rows.next()) {
       // Files that were joined repeat their header.
       if (position >= rows.cells.size() || rows.cells[position].empty() || rows.cells[position] == heading)
         continue;
       check_width(width);
-      refuse_summary();
+      summaries.note(rows);
       has_quotes = has_quotes || rows.has_quotes;
       column.push_back({std::move(rows.cells[position]), rows.line});
     }
+    summaries.refuse_any();
     if (column.empty())
       throw table_error(heading_line, fmt::format("there is no number under {}", quoted_cell(heading)));
     const char mark =

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/base/load_limits.hpp"
 #include "model/expr/term_store.hpp"
 #include "model/expr/types.hpp"
 #include "model/net/measure.hpp"
@@ -139,6 +140,8 @@ struct net {
   term_store terms;
   /// False if no token or variable can hold a term.
   bool has_terms = false;
+  /// Those under which it was loaded.
+  load_limits limits;
   /// Registers that suffice for any expression, with its deepest calls.
   std::size_t frame_words = 0;
 

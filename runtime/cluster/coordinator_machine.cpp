@@ -81,17 +81,21 @@ void coordinator_machine::lose(incarnation peer) {
   effects_.warn("node " + node->name + " is lost: it has stopped answering");
   nodes_.remove(peer);
   ++nodes_lost_;
-  if (epoch_ && epoch_->gatherer.index_of_node(peer)) {
-    count_loss();
+  if (!epoch_)
+    return;
+  // A node that was restarted at once is found dead only when an epoch has begun without its old self.
+  count_loss();
+  if (epoch_->gatherer.index_of_node(peer))
     recover();
-  }
 }
 
 void coordinator_machine::count_loss() {
   job_queue::entry& job = epoch_->job;
-  // Nodes that died together are found out one by one, but were all silent before this epoch began.
-  const bool is_new_loss = last_advance_ - epoch_->ordered_at > limits_.node_timeout / 2;
-  if (job.end || !is_new_loss || ++losses_without_progress_ <= limits_.max_losses)
+  // Nodes that died together are found out one by one.
+  if (job.end || last_advance_ < next_countable_loss_)
+    return;
+  next_countable_loss_ = last_advance_ + limits_.node_timeout / 2;
+  if (++losses_without_progress_ <= limits_.max_losses)
     return;
   jobs_.fail(job,
              {job.record.status.model + ": the job lost a node " + std::to_string(losses_without_progress_) +
@@ -153,7 +157,7 @@ void coordinator_machine::release_leavers() {
 }
 
 void coordinator_machine::begin_epoch(cluster_time now) {
-  job_queue::entry* job = jobs_.current();
+  job_queue::entry* job = jobs_.current(now);
   if (job == nullptr)
     return;
   if (std::exchange(demanding_job_, job->id()) != job->id()) {
@@ -183,7 +187,7 @@ void coordinator_machine::begin_epoch(cluster_time now) {
   effects_.info("job " + job->id() + ": epoch " + std::to_string(epochs_) + " begins on " + names);
   job->parts_sent = 0;
   demand_.begin_epoch(static_cast<std::uint32_t>(plan.nodes.size()));
-  epoch_.emplace(*job, std::move(plan), effects_.letters, now);
+  epoch_.emplace(*job, std::move(plan), effects_.letters);
 }
 
 void coordinator_machine::follow_epoch(cluster_time now) {

@@ -50,12 +50,11 @@ public:
 
 private:
   struct running_epoch {
-    running_epoch(job_queue::entry& its_job, epoch_plan plan, std::vector<letter>& outbox, cluster_time now)
-        : job(its_job), gatherer(std::move(plan), *job.spec, job.checkpoint.get(), outbox), ordered_at(now) {}
+    running_epoch(job_queue::entry& its_job, epoch_plan plan, std::vector<letter>& outbox)
+        : job(its_job), gatherer(std::move(plan), *job.spec, job.checkpoint.get(), outbox) {}
 
     job_queue::entry& job;
     epoch_gatherer gatherer;
-    cluster_time ordered_at;
     std::optional<cluster_time> started_at;
     /// Up to here the job's seconds are counted.
     cluster_time counted_until;
@@ -99,6 +98,7 @@ private:
   double gvt_ = 0;
   live_values live_;
   std::uint32_t losses_without_progress_ = 0;
+  cluster_time next_countable_loss_;
   cluster_time last_advance_;
   std::uint64_t nodes_lost_ = 0;
   bool stopping_ = false;

@@ -52,6 +52,8 @@ struct storage_answer {
   std::string error;
   storage_order::action what = storage_order::action::save;
   stored_job fetched{};
+  /// The error lies in a file's content, so another try would not help.
+  bool is_damage = false;
 };
 
 /// A line for the log.

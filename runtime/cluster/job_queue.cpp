@@ -62,13 +62,17 @@ job_queue::entry* job_queue::first_in_line() {
   return first == jobs_.end() ? nullptr : &*first;
 }
 
-job_queue::entry* job_queue::current() {
+job_queue::entry* job_queue::current(cluster_time now) {
   entry* job = first_in_line();
   if (job == nullptr || !job->accepted)
     return nullptr;
   if (job->spec)
     return job;
-  fetch(*job);
+  if (now >= job->next_fetch) {
+    constexpr std::chrono::seconds retry_period{10};
+    job->next_fetch = now + retry_period;
+    fetch(*job);
+  }
   return nullptr;
 }
 
@@ -180,8 +184,10 @@ void job_queue::note_fetched(entry& job, const storage_answer& answer) {
     const job_failure refusal{"the coordinator cannot read job " + job.id() + ": " + answer.error, false};
     effects_.error(refusal.message);
     tell_all(job, question::about::result, refusal);
-  } else if (!job.end && !answer.error.empty()) {
+  } else if (!job.end && answer.is_damage) {
     fail(job, {answer.error + "; submit the job again", false});
+  } else if (!job.end && !answer.error.empty()) {
+    effects_.error("job " + job.id() + " waits until it can be read: " + answer.error);
   } else if (!job.end) {
     job.spec = answer.fetched.spec;
     job.checkpoint = answer.fetched.checkpoint;

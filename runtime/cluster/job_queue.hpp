@@ -27,6 +27,8 @@ public:
     bool is_unsaved = false;
     bool is_being_fetched = false;
     bool is_being_removed = false;
+    /// When to read it again, if it is to run and could not be read.
+    cluster_time next_fetch;
     /// The state in which it has ended. The record gets it once it is stored.
     std::optional<job_state> end;
 
@@ -50,7 +52,7 @@ public:
 
   /// The job whose turn it is, or null while there is none or it is being fetched. It stays where it is, and
   /// in memory, until its end is stored.
-  entry* current();
+  entry* current(cluster_time now);
   [[nodiscard]] std::vector<job_status> statuses() const;
   [[nodiscard]] totals counted() const;
   [[nodiscard]] bool is_stored() const { return pending_orders_ == 0; }

@@ -127,6 +127,7 @@ storage_answer job_store::carry_out(const storage_order& order) {
       fs::remove_all(jobs_ / id, ignored);
     }
     answer.error = error.what();
+    answer.is_damage = dynamic_cast<const damaged_file*>(&error) != nullptr;
   }
   return answer;
 }

@@ -19,9 +19,11 @@ constexpr std::uint32_t census_step(std::uint32_t limit) {
   return limit < 100'000 ? 1 : 61;
 }
 
-/// A wide token counts as several, so that the limit keeps memory bounded.
+/// A wide token counts as several, and so does one with long lists, so that the limit keeps memory bounded.
+inline constexpr std::uint32_t words_per_counted_token = 4;
+
 constexpr std::int64_t census_weight(std::uint32_t width_words) {
-  return width_words <= 4 ? 1 : (width_words + 3) / 4;
+  return (width_words + words_per_counted_token - 1) / words_per_counted_token;
 }
 
 } // namespace tokenwarp

@@ -1,3 +1,4 @@
+#include "model/expr/limits.hpp"
 #include "runtime/kernel/kernel_inline.hpp"
 #include "runtime/kernel/logged_work.hpp"
 
@@ -92,6 +93,16 @@ const phase_code* kernel::prepare_firing(word* unit, const transition_code& code
     if (put.width > 0)
       copy_words(evaluate(*put.clause->value, env_), put.width, output + put.token_at);
   }
+  if (code_.model->has_terms) [[unlikely]]
+    check_terms(code, output);
+}
+
+void kernel::check_terms(const transition_code& code, const word* output) {
+  const load_limits& limits = code_.model->limits;
+  for (const put_code& put : code.puts)
+    for (std::uint32_t at = 0; at < put.width; ++at)
+      if (terms_.words_behind(output[put.token_at + at]) > expr::max_term_words.value(limits))
+        throw evaluation_error(expr::term_too_large(limits), put.clause->value->location);
 }
 
 [[gnu::always_inline]] inline void kernel::write_message(const word* unit, const transition_code& code,

@@ -228,6 +228,7 @@ private:
   const phase_code* prepare_firing(word* unit, const transition_code& code, bool by_timer);
   void bind(word* unit, const transition_code& code, token_slot timer);
   void evaluate_output(const transition_code& code, word* output);
+  void check_terms(const transition_code& code, const word* output);
   void write_message(const word* unit, const transition_code& code, const phase_code& step,
                      const word* output);
   void write_tokens(const word* unit, const transition_code& code, const varying_effect& effect,

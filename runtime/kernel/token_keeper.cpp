@@ -71,15 +71,34 @@ token_keeper::token_keeper(const net& model, term_store& terms, news& outside, s
 }
 
 void token_keeper::enter_in_census(const word* unit, const store_code& code) {
-  if (const std::uint32_t size = store_of(unit, code).size(); size >= census_step_)
-    tell_census(unit, code, size - size % census_step_);
+  const token_store& store = store_of(unit, code);
+  std::int64_t share = (store.size() - store.size() % census_step_) * census_weight(code.width);
+  for (token_slot slot = store.oldest(); code.may_hold_terms && slot != no_token; slot = store.younger(slot))
+    share += weight_of_terms(code, store.token(slot));
+  tell_census(unit, code, share);
 }
 
-void token_keeper::tell_census(const word* unit, const store_code& code, std::int64_t tokens) {
+std::int64_t token_keeper::census_share(const token_store& store, const store_code& code,
+                                        token_slot slot) const {
+  return (is_at_step(store) ? census_step_ * census_weight(code.width) : 0) +
+         (code.may_hold_terms ? weight_of_terms(code, store.token(slot)) : 0);
+}
+
+std::int64_t token_keeper::weight_of_terms(const store_code& code, const word* token) const {
+  std::int64_t words = 0;
+  for (const word part : std::span{token, code.width})
+    words += env_.terms->words_behind(part);
+  return words / words_per_counted_token;
+}
+
+void token_keeper::tell_census(const word* unit, const store_code& code, std::int64_t change) {
+  if (change == 0)
+    return;
   std::vector<census_entry>& entries = outside_.census;
   if (entries.empty() || entries.back().unit != id_of(unit) || entries.back().store != code.at)
     entries.push_back({{}, id_of(unit), code.at, 0});
-  entries.back().change += tokens * census_weight(code.width);
+  if ((entries.back().change += change) == 0)
+    entries.pop_back();
   outside_.any = true;
 }
 

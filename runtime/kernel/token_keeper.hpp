@@ -36,8 +36,8 @@ public:
       record(code, operation::add, slot, 0);
     if (is_followed(store, code)) [[unlikely]]
       follow_arrival(unit, code, slot);
-    if (is_at_step(store)) [[unlikely]]
-      tell_census(unit, code, census_step_);
+    if (is_at_step(store) || code.may_hold_terms) [[unlikely]]
+      tell_census(unit, code, census_share(store, code, slot));
     return slot;
   }
 
@@ -48,8 +48,8 @@ public:
                  record(code, operation::remove, slot, store.node_words()));
     if (is_followed(store, code)) [[unlikely]]
       follow_departure(unit, code, slot);
-    if (is_at_step(store)) [[unlikely]]
-      tell_census(unit, code, -std::int64_t{census_step_});
+    if (is_at_step(store) || code.may_hold_terms) [[unlikely]]
+      tell_census(unit, code, -census_share(store, code, slot));
     store.remove(slot);
   }
 
@@ -94,7 +94,11 @@ private:
     return store.size() >= census_step_ && store.size() % census_step_ == 0;
   }
 
-  void tell_census(const word* unit, const store_code& code, std::int64_t tokens);
+  /// What the store counts for with this token, less what it would without.
+  [[nodiscard]] std::int64_t census_share(const token_store& store, const store_code& code,
+                                          token_slot slot) const;
+  [[nodiscard]] std::int64_t weight_of_terms(const store_code& code, const word* token) const;
+  void tell_census(const word* unit, const store_code& code, std::int64_t change);
 
   word* record(const store_code& code, operation what, token_slot slot, std::size_t words) {
     word* item = history_->append(3 + words);

@@ -241,5 +241,14 @@ TEST_F(outputs, whose_reader_leaves_early_end_the_run_with_an_error) {
   }
 }
 
+TEST_F(outputs, whose_reader_leaves_early_cost_a_run_with_checkpoints_no_work) {
+  const finished done =
+      shell("set -o pipefail; tokenwarp " + long_run +
+            "--checkpoint saved --checkpoint-every 1e6 | until [ -d saved ]; do sleep 0.01; done");
+  EXPECT_EQ(done.exit_code, 1);
+  EXPECT_THAT(done.err, HasSubstr("its reader left"));
+  EXPECT_TRUE(std::filesystem::exists(path_of("saved/checkpoint"))) << done.err;
+}
+
 } // namespace
 } // namespace tokenwarp::cli

@@ -30,6 +30,12 @@ TEST_F(growth, ends_with_one_message_on_every_engine_before_memory_runs_out) {
   }
 }
 
+TEST_F(growth, is_limited_in_the_trial_that_picks_the_stop_as_in_the_run) {
+  write("queues.tw", overloaded_queues);
+  EXPECT_THAT(error_of(1, "run queues.tw --max-tokens 1000"),
+              testing::AllOf(testing::HasSubstr("--until 0.0"), testing::HasSubstr("--max-tokens")));
+}
+
 TEST_F(growth, that_was_stopped_goes_on_from_its_checkpoint_under_a_higher_limit) {
   write("queues.tw", overloaded_queues);
   const std::string run = "run queues.tw --set batch=1 --until 100 --engine sequential ";

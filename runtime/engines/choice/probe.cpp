@@ -1,6 +1,7 @@
 #include "runtime/engines/choice/probe.hpp"
 
 #include "runtime/engines/worker_engine.hpp"
+#include "runtime/kernel/token_census.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -19,7 +20,7 @@ class probe_run {
 public:
   probe_run(const std::shared_ptr<const compiled_net>& code, const run_settings& settings,
             std::span<const worker_id> owners, std::uint32_t workers)
-      : processed_(workers), times_(workers), one_node_(workers) {
+      : census_(*code, settings.max_tokens), processed_(workers), times_(workers), one_node_(workers) {
     for (std::uint32_t self = 0; self < workers; ++self)
       workers_.push_back(make_worker_engine(code, settings, {worker_id{self}, workers, owners}));
     for (std::uint32_t unit = 0; unit < owners.size(); ++unit)
@@ -99,14 +100,15 @@ private:
     if (is_repeating_)
       return;
     ++round_;
-    // A run that fails so soon is over as well.
-    gvt_ = all.first_fault ? never : all.least.clock;
-    committed_news unread;
+    committed_news committed;
     for (const auto& worker : workers_)
-      worker->commit(all.least, unread);
+      worker->commit(all.least, committed);
+    // A run that fails so soon is over as well.
+    gvt_ = all.first_fault || census_.count(committed.census) ? never : all.least.clock;
   }
 
   std::vector<std::unique_ptr<worker_engine>> workers_;
+  token_census census_;
   std::vector<std::uint64_t> processed_;
   /// By worker: its clock after the last sweep, and its node.
   std::vector<double> times_;

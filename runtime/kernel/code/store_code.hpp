@@ -55,6 +55,8 @@ struct store_code {
   std::uint32_t words = 0;
   std::uint32_t inline_nodes = 0;
   token_order order = token_order::fifo;
+  /// It is a place's, in a net that has lists or terms. The census weighs those token by token.
+  bool may_hold_terms = false;
   /// The note that holds the token's position in the bag.
   std::uint32_t bag_note = absent;
   /// With more tokens than this the store is indexed.

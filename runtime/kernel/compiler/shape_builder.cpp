@@ -158,6 +158,8 @@ private:
       draft_.stores.push_back(held.needs_tokens ? &draft_.add_store(job_.model.places[held.counter].width,
                                                                     job_.model.places[held.counter].order)
                                                 : nullptr);
+      if (held.needs_tokens)
+        draft_.stores.back()->may_hold_terms = job_.model.has_terms;
       counter.store = draft_.stores.back();
       if (held.hub != absent)
         shape_.feeds.push_back({&counter, draft_.allocate(1)});

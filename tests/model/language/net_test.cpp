@@ -206,6 +206,12 @@ TEST(guard, says_what_it_reads_and_whether_it_can_fail) {
   EXPECT_TRUE(guard[3].holds.can_fail);
 }
 
+TEST(guard, that_builds_a_list_cannot_fail_and_so_may_use_an_index) {
+  const net loaded =
+      load("place a: int; place b: [int]; transition t { take a: x; take b: y; when y != [x] }");
+  EXPECT_FALSE(loaded.rules[0].guard.at(0).holds.can_fail);
+}
+
 TEST(guard, that_is_constant_spares_an_element_its_faults) {
   const net loaded = load(R"(place p[i < 2]
     transition move[i < 2] { take p[i]; when i + 1 < 2; put p[i + 1] }

@@ -87,6 +87,12 @@ TEST(empirical, reads_a_table_as_spreadsheets_save_it) {
     EXPECT_THAT(language::column_of_table(text, ""), ElementsAre(1.5, 2)) << text;
 }
 
+TEST(empirical, takes_average_for_a_kind_of_case_where_it_stands_among_the_samples) {
+  EXPECT_EQ(error_among(R"(transition t { after empirical("t.csv", "time") })",
+                        {{"t.csv", "kind,time\neasy,3\naverage,5\nhard,9\naverage,6\n"}}),
+            "it loads");
+}
+
 TEST(empirical, names_the_line_and_the_cause_where_a_table_is_unclear) {
   for (const auto& [table, wanted] : folder{
            {"id,time\n1,2\n2,n/a\n", "here/t.csv:3: `n/a` is not a number"},

@@ -252,6 +252,30 @@ TEST_F(coordinator, keeps_only_the_running_job_in_memory_and_fetches_the_others)
   EXPECT_THAT(got<job_failure>(client).value().message, HasSubstr(disk_error));
 }
 
+TEST_F(coordinator, keeps_a_job_that_cannot_be_read_for_a_while_and_then_runs_it) {
+  const epoch_id epoch = start_on(1);
+  tell(client, submit_request{second_job, {{"b.tw", "place b"}, {}, {}}});
+  disk_error = "Too many open files";
+  finish(epoch, 77);
+  pass(1min);
+  EXPECT_EQ(machine.status().jobs.at(1).state, job_state::queued);
+  disk_error.clear();
+  pass(1min);
+  EXPECT_EQ(got<epoch_order>(incarnation{1}).value().spec.file.bytes, "place b");
+}
+
+TEST_F(coordinator, fails_a_job_that_kills_nodes_which_are_back_before_they_are_missed) {
+  tell(client, submit_request{first_job, {}});
+  for (std::uint64_t node = 1; node <= 20; ++node) {
+    tell(incarnation{node}, node_hello{0, "node", 1});
+    pass(1s);
+    if (node > 5)
+      machine.lose(incarnation{node - 5});
+  }
+  pass(0s);
+  EXPECT_EQ(job().state, job_state::failed);
+}
+
 TEST_F(coordinator, holds_on_to_a_result_that_a_full_disk_refused_until_a_deletion_makes_room) {
   const epoch_id epoch = start_on(1);
   tell(client, submit_request{second_job, {}});

@@ -1,4 +1,6 @@
 #include "runtime/engines/choice/advice.hpp"
+#include "runtime/engines/choice/probe.hpp"
+#include "runtime/partition/placement.hpp"
 #include "tests/actors/sample_nets.hpp"
 #include "tests/runtime/engines/observed_run.hpp"
 
@@ -67,6 +69,18 @@ TEST(advice, stays_sequential_on_a_large_net_in_which_one_unit_does_the_work) {
 TEST(advice, keeps_time_warp_from_a_net_whose_firings_tie) {
   const engine_choice choice = advice_for(stations_with("when #q[i] % 100 < 99; after 1"), {.cores = 2});
   EXPECT_NE(choice.engine, engine_kind::timewarp) << choice.reason;
+}
+
+TEST(advice, ends_its_probe_where_the_run_would_pass_the_limit_on_tokens) {
+  test_job job{"place q[i < 200]: int; place gate[i < 200]\n"
+               "transition make[i < 200] { after exponential(mean = 1); put q[i] * 50: 1 }\n"
+               "transition use[i < 200] { take q[i]: x; take gate[i]; after 1 }",
+               1e6, trace_level::none};
+  job.settings.max_tokens = 1000;
+  const probe_findings found = probe(compile_units(job.model, job.units, job.settings.cuts), job.settings,
+                                     place_units(job.model, job.units, 1, 2), 2, 200'000);
+  EXPECT_EQ(found.reached, never);
+  EXPECT_LT(found.all_firings, 50'000U);
 }
 
 TEST(advice, obeys_workers_and_nodes) {

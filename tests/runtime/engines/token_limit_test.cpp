@@ -51,6 +51,13 @@ TEST(token_limit, counts_a_wide_token_as_several) {
               HasSubstr("`heap` at time 11"));
 }
 
+// A list of four numbers has 12 words, so each token counts as four.
+TEST(token_limit, counts_the_lists_that_tokens_hold) {
+  EXPECT_THAT(error_under_limit(
+                  "place heap: [int]; transition add { after 1; put heap: [1, 2, 3, 4] }" + stuck_taker, 40),
+              HasSubstr("(44) in place `heap` at time 11"));
+}
+
 TEST(token_limit, names_the_place_that_feeds_timers) {
   for (const char* timing : {"hold 1e6", "after 1e6"})
     EXPECT_THAT(error_under_limit((std::string("place jobs; transition add { after 1; put jobs }\n"
