@@ -29,8 +29,8 @@ measure_result published(const run_result::measure_result& found, bool is_replic
 }
 
 template <class Part>
-void add_result(named_results<Part>& all, std::string_view name, Part part) {
-  all.by_name.emplace(all.names.emplace_back(name), std::move(part));
+void add_result(named_results<Part>& all, std::string_view name, const Part& part) {
+  all.by_name.emplace(all.names.emplace_back(name), part);
 }
 
 template <class Part>

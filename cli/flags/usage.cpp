@@ -148,10 +148,12 @@ void check_words(const std::vector<command_syntax>& all, const command_syntax& c
       refuse(fmt::format("`{}` has no flag `{}`", name, spelling), flag_advice(all, chosen, spelling));
     else if (found->value == value_kind::nothing && spelling != word)
       refuse(fmt::format("{} takes no value", spelling), "give it alone, or leave it out");
-    else if (found->value != value_kind::nothing && spelling == word &&
-             (++at == words.size() || flag_spelt(chosen, words[at]) != nullptr))
-      refuse(fmt::format("{} needs a value", spelling),
-             fmt::format("write `{} {}`", spelling, found->placeholder));
+    else if (found->value != value_kind::nothing && spelling == word) {
+      ++at;
+      if (at == words.size() || flag_spelt(chosen, words[at]) != nullptr)
+        refuse(fmt::format("{} needs a value", spelling),
+               fmt::format("write `{} {}`", spelling, found->placeholder));
+    }
   }
 }
 

@@ -1,5 +1,7 @@
 #include "tests/cli/program.hpp"
 
+#include <fmt/core.h>
+
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -65,10 +67,11 @@ protected:
 TEST_F(outputs, to_a_bad_path_are_refused_before_the_work) {
   for (const auto& [brief, never, extension] : file_writers) {
     std::filesystem::create_directory(path_of("folder" + extension));
-    EXPECT_THAT(error_of(2, never + "no/f" + extension),
+    EXPECT_THAT(error_of(2, fmt::format("{}no/f{}", never, extension)),
                 AllOf(HasSubstr("no/f" + extension + ": cannot write"), HasSubstr("make its folder")));
-    EXPECT_THAT(error_of(2, never + "folder" + extension), HasSubstr("name a file, not a folder"));
-    EXPECT_THAT(error_of(2, never + "README.md/f" + extension), HasSubstr("is not a folder"));
+    EXPECT_THAT(error_of(2, fmt::format("{}folder{}", never, extension)),
+                HasSubstr("name a file, not a folder"));
+    EXPECT_THAT(error_of(2, fmt::format("{}README.md/f{}", never, extension)), HasSubstr("is not a folder"));
   }
   EXPECT_THAT(error_of(2, long_run + "--checkpoint README.md"), HasSubstr("cannot use it as a folder"));
   EXPECT_THAT(error_of(2, "keygen README.md"), HasSubstr("cannot use it as a folder"));
@@ -102,7 +105,8 @@ TEST_F(outputs, that_are_read_only_are_refused_before_the_work) {
 TEST_F(outputs, to_a_full_device_fail_before_the_work) {
   for (const auto& [brief, never, extension] : file_writers) {
     std::filesystem::create_symlink("/dev/full", path_of("d/f" + extension));
-    EXPECT_THAT(error_of(1, never + "d/f" + extension), HasSubstr("No space left on device; make room"));
+    EXPECT_THAT(error_of(1, fmt::format("{}d/f{}", never, extension)),
+                HasSubstr("No space left on device; make room"));
     empty_d();
   }
 }
@@ -129,9 +133,11 @@ TEST_F(outputs, leave_the_older_file_and_nothing_else_on_a_disk_that_fills) {
   if (mounting(mount).exit_code != 0 || ::sysconf(_SC_PAGESIZE) != 4096)
     GTEST_SKIP() << "no small disk can be mounted here";
   for (const auto& [brief, never, extension] : file_writers) {
-    const finished done = mounting(mount + "f=d/f" + extension + "; echo older >$f\n" + "tokenwarp " + brief +
-                                   "$f >/dev/null; echo $?; ls -A d; cat $f; echo >d/rest\n" + "tokenwarp " +
-                                   never + "$f; echo $?");
+    const finished done =
+        mounting(fmt::format("{}f=d/f{}; echo older >$f\n"
+                             "tokenwarp {}$f >/dev/null; echo $?; ls -A d; cat $f; echo >d/rest\n"
+                             "tokenwarp {}$f; echo $?",
+                             mount, extension, brief, never));
     EXPECT_EQ(done.out, "1\nf" + extension + "\nolder\n1\n") << brief;
     EXPECT_THAT(done.err, testing::ContainsRegex("No space left.*make room.*No space left")) << brief;
   }
@@ -188,10 +194,10 @@ TEST_F(outputs, follow_links_and_keep_modes) {
   for (const auto& [brief, never, extension] : file_writers) {
     const std::string link = "d/link" + extension;
     std::filesystem::create_symlink("real", path_of(link));
-    EXPECT_EQ(shell("umask 027; tokenwarp " + brief + link + " >/dev/null; stat -c %a d/real").out, "640\n");
+    const std::string command = fmt::format("tokenwarp {}{} >/dev/null; stat -c %a d/real", brief, link);
+    EXPECT_EQ(shell("umask 027; " + command).out, "640\n");
     write("d/real", "older");
-    EXPECT_EQ(shell("chmod 604 d/real; tokenwarp " + brief + link + " >/dev/null; stat -c %a d/real").out,
-              "604\n");
+    EXPECT_EQ(shell("chmod 604 d/real; " + command).out, "604\n");
     EXPECT_TRUE(std::filesystem::is_symlink(path_of(link))) << brief;
     EXPECT_GT(read("d/real").size(), 4096) << brief;
     EXPECT_THAT(files_in_d(), testing::SizeIs(2)) << brief;
@@ -202,12 +208,12 @@ TEST_F(outputs, follow_links_and_keep_modes) {
 TEST_F(outputs, go_into_named_pipes_and_open_descriptors_as_they_are) {
   for (const auto& [brief, never, extension] : file_writers) {
     const std::string file = "d/f" + extension;
-    const std::string command = "tokenwarp " + brief + file + " >/dev/null";
-    EXPECT_EQ(shell("mkfifo " + file + "; cat " + file + " >got & " + command + " && wait").exit_code, 0);
+    const std::string command = fmt::format("tokenwarp {}{} >/dev/null", brief, file);
+    EXPECT_EQ(shell(fmt::format("mkfifo {0}; cat {0} >got & {1} && wait", file, command)).exit_code, 0);
     EXPECT_TRUE(std::filesystem::is_fifo(path_of(file))) << brief;
     EXPECT_GT(read("got").size(), 4096) << brief;
     write("got", "older");
-    EXPECT_EQ(shell("ln -sf /dev/fd/3 " + file + "; " + command + " 3>>got").exit_code, 0);
+    EXPECT_EQ(shell(fmt::format("ln -sf /dev/fd/3 {}; {} 3>>got", file, command)).exit_code, 0);
     EXPECT_THAT(read("got"), AllOf(StartsWith("older"), testing::SizeIs(testing::Gt(4096)))) << brief;
     empty_d();
   }

@@ -57,7 +57,7 @@ TEST_F(file_size, the_companions_count_together) {
 }
 
 TEST_F(file_size, xml_that_would_swell_in_memory_is_refused) {
-  write("tags.pnml", "<pnml>" + std::string(20'000'000, '<'));
+  write("tags.pnml", "<pnml>" + repeated("<", 20'000'000));
   expect_refused("check tags.pnml", "tags.pnml:1: ", file_size_flag);
 
   write("entities.pnml", "<!DOCTYPE pnml [" + chained("<!ENTITY e{0} '&e{1};&e{1};'>", 60) +
