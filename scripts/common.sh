@@ -60,5 +60,5 @@ build() {
   local preset=$1
   shift
   (cd "$root" && cmake --build --preset "$preset" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" \
-    --target "${@:-all}") 2>&1 | sed -u '/Re-checking globbed directories/d; /^ninja: no work to do/d'
+    ${1:+--target "$@"}) 2>&1 | sed -u '/Re-checking globbed directories/d; /^ninja: no work to do/d'
 } >&2 </dev/null
