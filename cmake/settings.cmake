@@ -29,7 +29,7 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # When it optimises, GCC 12 raises this wherever an inlined vector is moved with its unused room.
-  add_compile_options($<$<NOT:$<CONFIG:Debug>>:-Wno-maybe-uninitialized>)
+  add_compile_options(-Wno-maybe-uninitialized)
 endif()
 if(TOKENWARP_WERROR)
   add_compile_options(-Werror)
