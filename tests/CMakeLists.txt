@@ -8,7 +8,12 @@ function(tokenwarp_test name)
   target_link_libraries(${name}_test PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   target_compile_definitions(${name}_test PRIVATE TOKENWARP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   add_test(NAME ${name} COMMAND ${name}_test)
-  set_tests_properties(${name} PROPERTIES TIMEOUT 1200)
+  # The sanitizers make a test up to ten times as slow.
+  if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+    set_tests_properties(${name} PROPERTIES TIMEOUT 3600)
+  else()
+    set_tests_properties(${name} PROPERTIES TIMEOUT 1200)
+  endif()
 endfunction()
 
 # The folders mirror the source tree.

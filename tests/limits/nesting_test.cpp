@@ -78,10 +78,12 @@ TEST_F(nesting, the_flag_lets_through_what_the_default_refuses) {
 }
 
 TEST_F(nesting, the_stack_lasts_up_to_the_largest_value_of_the_flag) {
-  for (const auto& [file, text] : deep_models(std::size_t{3} * nesting_flag.most)) {
+  // The address sanitizer cannot follow an exception through more than 64 MB of its own large frames.
+  const std::uint32_t most = can_cap_memory ? nesting_flag.most : nesting_flag.most / 5;
+  for (const auto& [file, text] : deep_models(std::size_t{3} * most)) {
     write(file, text);
     // So many types and functions need the other flag.
-    expect_refused(fmt::format("check {} --max-nesting {} --max-elements 1e8", file, nesting_flag.most),
+    expect_refused(fmt::format("check {} --max-nesting {} --max-elements 1e8", file, most),
                    file + ":1:", nesting_flag);
   }
 }

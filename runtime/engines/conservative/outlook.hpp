@@ -4,9 +4,9 @@
 
 namespace tokenwarp {
 
-/// A clock some time later, where either may be `never`.
+/// A clock some time later, where either may be `never`. The clock may lie before 0.
 inline ticks later_by(ticks clock, ticks delay) {
-  return delay > never - clock ? never : clock + delay;
+  return clock > never - delay ? never : clock + delay;
 }
 
 /// What a worker can say of the next message that it will send.
