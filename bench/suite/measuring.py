@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from .programs import Failure, Programs, Run
 from .rows import BareLoop, Model, Quantity, Row, Side
 
+LEAST_FIRINGS = 100
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -112,9 +114,12 @@ class Meter:
             # What is subtracted is noisy, so it must be a small part.
             wanted = max(self._seconds, 5 * self._programs.run(side, 0).seconds if fills(side) else 0)
             until = 0.01
-            while (seconds := self._timed(side, until).seconds) < wanted / 3:
-                until = three_digits(until * wanted / max(seconds, wanted / 10))
-            self._horizons[side] = three_digits(until * wanted / seconds)
+            # On a slow machine, starting alone can take that long.
+            while (run := self._timed(side, until)).seconds < wanted / 3 or run.firings < LEAST_FIRINGS:
+                factor = 10 if run.firings < LEAST_FIRINGS else wanted / max(run.seconds, wanted / 10)
+                until = three_digits(until * factor)
+            factor = max(wanted / run.seconds, LEAST_FIRINGS / run.firings)
+            self._horizons[side] = three_digits(until * factor)
         return self._horizons[side]
 
     def _timed(self, side: Side, until: float) -> Run:
