@@ -2,6 +2,7 @@
 
 #include "model/base/errors.hpp"
 #include "model/base/file_errors.hpp"
+#include "runtime/checkpoint/sealed_file.hpp"
 
 #include <fmt/core.h>
 #include <zmq.h>
@@ -34,18 +35,29 @@ std::string public_file(key_role role) {
 /// The name and the key of each file.
 using key_files = std::vector<std::pair<std::string, std::string>>;
 
-void write_key(const fs::path& path, const std::string& text, std::vector<fs::path>& written) {
+void require_absent(const fs::path& path) {
+  std::error_code error;
+  if (fs::symlink_status(path, error).type() == fs::file_type::not_found)
+    return;
+  throw model_error(error ? cannot_write(path.string(), error.value())
+                          : path.string() + " exists, and keys are never overwritten; name a new folder");
+}
+
+fs::path temporary_of(fs::path path) {
+  return path += ".tmp";
+}
+
+/// Replaces what a process that was killed has left under that name.
+void write_temporary(const fs::path& path, const std::string& text) {
   const std::string key = text + '\n';
-  const int file = ::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-  if (file >= 0)
-    written.push_back(path);
+  const fs::path temporary = temporary_of(path);
+  ::unlink(temporary.c_str());
+  const int file = ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
   const bool is_written =
       file >= 0 && ::write(file, key.data(), key.size()) == std::ssize(key) && ::fsync(file) == 0;
   const int error = errno;
   if (file >= 0)
     ::close(file);
-  if (!is_written && error == EEXIST)
-    throw model_error(path.string() + " exists, and keys are never overwritten; name a new folder");
   if (!is_written)
     throw model_error(cannot_write(path.string(), error));
 }
@@ -93,20 +105,27 @@ std::string read_or_derive_key(const fs::path& folder, const std::string& file, 
   return read_key(folder, file, reader);
 }
 
+/// Half a set would not match the keys that are there, so none gets its name before all are on disk.
 void write_keys(const fs::path& folder, const key_files& files) {
   std::error_code error;
   if (fs::create_directories(folder, error))
     fs::permissions(folder, fs::perms::owner_all, error);
   if (error)
     throw model_error(fmt::format("{}: cannot use it as a folder: {}", folder.string(), error.message()));
-  std::vector<fs::path> written;
+  const folder_lock lock{folder};
+  for (const auto& [file, key] : files)
+    require_absent(folder / file);
   try {
     for (const auto& [file, key] : files)
-      write_key(folder / file, key, written);
+      write_temporary(folder / file, key);
+    for (const auto& [file, key] : files)
+      if (fs::rename(temporary_of(folder / file), folder / file, error); error)
+        throw model_error(cannot_write((folder / file).string(), error.value()));
   } catch (const model_error&) {
-    // Half a set would not match the keys that are there.
-    for (const fs::path& path : written)
-      fs::remove(path, error);
+    for (const auto& [file, key] : files) {
+      fs::remove(temporary_of(folder / file), error);
+      fs::remove(folder / file, error);
+    }
     throw;
   }
 }

@@ -172,6 +172,24 @@ TEST_F(cluster_keys, are_private_and_never_overwritten) {
   EXPECT_FALSE(fs::exists(scratch / "ours/coordinator.secret"));
 }
 
+TEST_F(cluster_keys, are_written_over_what_a_killed_process_has_left) {
+  fs::create_directory(scratch / "again");
+  scratch.write("again/node.secret.tmp", "half a k");
+  generate_keys(scratch / "again");
+  EXPECT_EQ(std::distance(fs::directory_iterator{scratch / "again"}, {}), 6);
+  EXPECT_EQ(fs::status(scratch / "again/node.secret").permissions(),
+            fs::perms::owner_read | fs::perms::owner_write);
+  EXPECT_EQ(load_keys(scratch / "again", key_role::node).public_key + '\n',
+            scratch.read("again/node.public"));
+}
+
+TEST_F(cluster_keys, leave_nothing_if_the_last_cannot_be_written) {
+  fs::create_directories(scratch / "blocked/client.public.tmp/in_the_way");
+  EXPECT_THAT([&] { generate_keys(scratch / "blocked"); },
+              ThrowsMessage<model_error>(HasSubstr("client.public: cannot write")));
+  EXPECT_EQ(std::distance(fs::directory_iterator{scratch / "blocked"}, {}), 1);
+}
+
 TEST_F(cluster_keys, of_one_role_are_extracted_without_the_secrets_of_the_others) {
   const std::string public_key = scratch.read("ours/coordinator.public");
   fs::remove(scratch / "ours/coordinator.public");
