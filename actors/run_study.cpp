@@ -2,6 +2,7 @@
 
 #include "actors/observer_feed.hpp"
 #include "actors/task_pool.hpp"
+#include "runtime/clock/stopwatch.hpp"
 #include "runtime/cluster/task_dealer.hpp"
 
 namespace tokenwarp {
@@ -9,14 +10,14 @@ namespace tokenwarp {
 run_outcome run_study(const job_spec& spec, std::uint32_t workers, const run_observers& observers,
                       const snapshot* saved, const engine_call& engine) {
   task_dealer dealer{spec, {workers}, saved};
-  const auto start = std::chrono::steady_clock::now();
+  const stopwatch simulating;
   task_pool pool{spec, workers, doorbell::sleeper::on_futex, engine};
   observer_feed feed{observers};
   for (;;) {
     for (task_answer& answer : pool.take_answers())
       dealer.accept(0, std::move(answer));
     if (dealer.is_done())
-      return dealer.outcome(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+      return dealer.outcome(simulating.seconds());
     for (const auto& [node, task] : dealer.deal())
       pool.give(task);
     if (observers.wants_checkpoint && observers.wants_checkpoint())

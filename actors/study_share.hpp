@@ -3,6 +3,7 @@
 #include "actors/epoch_share.hpp"
 #include "actors/task_pool.hpp"
 #include "runtime/clock/pacer.hpp"
+#include "runtime/clock/stopwatch.hpp"
 
 namespace tokenwarp {
 
@@ -22,9 +23,8 @@ public:
   }
 
   void report() override {
-    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - began_;
     for (task_answer& answer : pool_.take_answers())
-      tell_(task_result{order_.epoch, std::move(answer), spent.count()});
+      tell_(task_result{order_.epoch, std::move(answer), running_.seconds()});
     if (notes_.is_due())
       tell_(progress_note{order_.epoch, 0, 0, {}, pool_.reading()});
   }
@@ -35,7 +35,7 @@ public:
 private:
   epoch_order order_;
   reporter tell_;
-  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+  stopwatch running_;
   pacer notes_{reading_period};
   task_pool pool_;
 };

@@ -1,5 +1,7 @@
 #include "runtime/checkpoint/snapshot_bytes.hpp"
 
+#include "runtime/order/event_key.hpp"
+
 namespace tokenwarp {
 
 void write_snapshot(byte_writer& out, const snapshot& state) {
@@ -30,7 +32,7 @@ snapshot snapshot_from_bytes(std::string_view bytes) {
   byte_reader in{bytes};
   snapshot state;
   state.clock = static_cast<ticks>(in.number());
-  byte_reader::require(state.clock >= 0 && state.clock <= last_tick);
+  byte_reader::require(is_clock(state.clock));
   state.units.resize(in.count(3 * sizeof(word)));
   for (snapshot::unit_state& unit : state.units) {
     const word id = in.number();

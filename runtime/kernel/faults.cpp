@@ -74,8 +74,7 @@ void kernel::fail_overflow(const word* unit, offset at) {
 
 evaluation_error kernel::too_many_timers(const word* unit, const transition_code& code,
                                          std::int64_t timers) const {
-  return {fmt::format("the marking grows without bound, or is very large: {} would be {}, more than {}\n"
-                      "  give it fewer `servers`, {}",
+  return {fmt::format("{}: {} would be {}, more than {}\n  give it fewer `servers`, {}", census_verdict,
                       describe_timers(*code_.model, code_.transition_of(unit, code)), timers,
                       settings_.max_tokens, census_advice),
           code.source->delay.location};

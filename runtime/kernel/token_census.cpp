@@ -56,9 +56,9 @@ std::string token_census::describe(ticks clock) const {
       *std::ranges::max_element(by_store_, {}, [](const auto& store) { return store.second; });
   const store_owner owner = owner_of_store(code_, fullest.first, fullest.second);
   return fmt::format(
-      "{}: the marking grows without bound, or is very large: more than {} coloured tokens and "
-      "timers\n  most of all ({}) in {} at time {}\n  {}",
-      model.where(owner.location), limit_, share, owner.name, model.scale.to_time(clock), census_advice);
+      "{}: {}: more than {} coloured tokens and timers\n  most of all ({}) in {} at time {}\n  {}",
+      model.where(owner.location), census_verdict, limit_, share, owner.name, model.scale.to_time(clock),
+      census_advice);
 }
 
 std::string describe_timers(const net& model, transition_id owner) {

@@ -29,7 +29,8 @@ private:
   std::map<std::pair<unit_id, std::uint32_t>, std::int64_t> by_store_;
 };
 
-/// What follows the first two lines of each message about that limit.
+/// How a message about that limit begins, and what it advises.
+inline constexpr std::string_view census_verdict = "the marking grows without bound, or is very large";
 inline constexpr std::string_view census_advice =
     "let tokens leave as fast as they come, give the place a `capacity`, or raise --max-tokens";
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/clock/pacer.hpp"
 #include "runtime/logging/log.hpp"
 
 #include <chrono>
@@ -11,8 +12,7 @@ namespace tokenwarp {
 class log_throttle {
 public:
   void warn(std::string_view text) {
-    const auto now = std::chrono::steady_clock::now();
-    if (now < quiet_until_) {
+    if (!lines_.is_due()) {
       ++left_out_;
       return;
     }
@@ -20,12 +20,11 @@ public:
     if (left_out_ > 0)
       line += " (and " + std::to_string(left_out_) + " more like it)";
     log_warning(line);
-    quiet_until_ = now + std::chrono::seconds{10};
     left_out_ = 0;
   }
 
 private:
-  std::chrono::steady_clock::time_point quiet_until_;
+  pacer lines_{std::chrono::seconds{10}};
   std::uint64_t left_out_ = 0;
 };
 

@@ -4,7 +4,6 @@
 
 #include <absl/container/flat_hash_set.h>
 #include <absl/container/inlined_vector.h>
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <numeric>

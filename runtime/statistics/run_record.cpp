@@ -1,6 +1,7 @@
 #include "runtime/statistics/run_record.hpp"
 
 #include "runtime/measures/formula.hpp"
+#include "runtime/order/event_key.hpp"
 #include "runtime/statistics/packing.hpp"
 
 #include <algorithm>
@@ -26,14 +27,10 @@ void put_and_release(packing::writer& out, std::vector<sample_row>& rows) {
     out.put(std::exchange(row, {}));
 }
 
-bool is_point(ticks clock) {
-  return clock >= 0 && clock <= last_tick;
-}
-
 bool rows_fit(const std::vector<sample_row>& rows, const net& model, bool are_wide) {
   const std::size_t size = rows.empty() ? 0 : row_layout{model, are_wide}.size();
   const auto fits = [&](const sample_row& row) {
-    return is_point(row.clock) && row.offset >= 0 && row.totals.size() == size &&
+    return is_clock(row.clock) && row.offset >= 0 && row.totals.size() == size &&
            row.observed.size() <= model.observer_count &&
            (row.counts.empty() || row.counts.size() == model.places.size());
   };
@@ -53,7 +50,7 @@ bool totals_fit(const tally& totals, const net& model) {
   return std::ranges::all_of(totals.places, place_fits) &&
          std::ranges::all_of(totals.transitions, transition_fits) &&
          std::ranges::all_of(totals.monitors, monitor_fits) &&
-         totals.observed.size() <= model.observer_count && is_point(totals.last_firing);
+         totals.observed.size() <= model.observer_count && is_clock(totals.last_firing);
 }
 
 } // namespace
@@ -159,7 +156,7 @@ run_record run_record::unpack(std::span<const word> words, const net& model) {
   packing::reader{words}.get(record);
   if (!rows_fit(record.rows, model, record.covers_all) || !rows_fit(record.series, model, false) ||
       record.reason > end_reason::limit || record.last_point < -1 || record.last_point > last_tick ||
-      !(record.stopped_at == never || is_point(record.stopped_at)))
+      !(record.stopped_at == never || is_clock(record.stopped_at)))
     throw run_error("the saved statistics do not fit the net");
   return record;
 }

@@ -2,6 +2,7 @@
 
 #include "model/base/errors.hpp"
 #include "model/base/hash.hpp"
+#include "runtime/order/event_key.hpp"
 #include "runtime/statistics/packing.hpp"
 #include "runtime/study/replication_estimates.hpp"
 
@@ -39,13 +40,12 @@ word hash_of(study_spec study, const statistics_settings& wanted) {
 /// What the ledger relies on without a net. `conclude_point` checks the rest.
 bool is_sound(const point_account& account) {
   const replication_sums& sums = account.sums;
-  const auto is_point = [](ticks clock) { return clock >= 0 && clock <= last_tick; };
   const auto has_each_batch = [&](const curve& values) { return values.size() >= sums.batch_ends.size(); };
   const auto is_transition = [&](std::uint32_t index) { return index < sums.transitions.size(); };
   const auto has_tokens = [](const replication_sums::place_sum& sum) { return sum.final_total >= 0; };
   const bool is_open = account.reached < point_account::phase::done && sums.count < account.goal;
   return (is_open || account.reached == point_account::phase::done) && account.reason <= end_reason::limit &&
-         is_point(account.warmup) && std::ranges::all_of(sums.batch_ends, is_point) &&
+         is_clock(account.warmup) && std::ranges::all_of(sums.batch_ends, is_clock) &&
          std::ranges::all_of(sums.target_curves, has_each_batch) &&
          std::ranges::all_of(sums.other_curves, has_each_batch) &&
          std::ranges::all_of(sums.listed_transitions, is_transition) &&

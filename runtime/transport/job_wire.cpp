@@ -1,6 +1,7 @@
 #include "runtime/transport/job_wire.hpp"
 
 #include "model/base/limit_flags.hpp"
+#include "runtime/order/event_key.hpp"
 #include "runtime/transport/packed_field.hpp"
 #include "runtime/transport/wire.hpp"
 
@@ -44,7 +45,6 @@ void write_statistics(const statistics_settings& wanted, Spec::Statistics& out) 
 }
 
 statistics_settings read_statistics(const Spec::Statistics& in) {
-  const auto is_clock = [](ticks clock) { return clock >= 0 && clock <= last_tick; };
   require(is_clock(in.warmup()) && is_clock(in.first_decision()) && is_clock(in.series_step()));
   require(in.confidence() > 0 && in.confidence() < 1 && in.precision() >= 0 && in.replications() > 0);
   require(in.most_batches() == 0 || (in.most_batches() >= 16 && std::has_single_bit(in.most_batches())));
@@ -122,7 +122,7 @@ job_spec read(const Spec& in) {
   spec.options.net_name = in.net_name();
   spec.options.limits = read_limits(in.limits());
 
-  require(in.horizon() >= 0 && in.horizon() <= last_tick);
+  require(is_clock(in.horizon()));
   spec.settings.horizon = in.horizon();
   spec.settings.seed = in.seed();
   spec.settings.replication = in.replication();

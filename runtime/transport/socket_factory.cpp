@@ -5,7 +5,6 @@
 
 #include <zmq_addon.hpp>
 
-#include <algorithm>
 #include <atomic>
 #include <csignal>
 
