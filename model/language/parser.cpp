@@ -195,7 +195,9 @@ private:
     });
     if (dimensions.empty() || dimensions.size() > max_dimensions)
       fail(result.span, fmt::format("an array has from 1 to {} indices", max_dimensions),
-           "no flag raises this; for more, make an array of instances of a module that holds an array");
+           dimensions.empty()
+               ? "write one, as in `p[i < 3]`, or leave out the brackets"
+               : "no flag raises this; for more, make an array of instances of a module that holds an array");
     result.dimensions = memory_.copy(dimensions);
   }
 

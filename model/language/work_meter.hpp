@@ -24,25 +24,27 @@ public:
   void spend(std::uint64_t steps, source_span at) {
     spent_ += steps;
     if (spent_ > most_)
-      refuse(at);
+      refuse(at, "");
   }
 
   void keep(std::uint64_t bytes, source_span at) { spend(bytes / 4, at); }
 
   /// Notes what one more element took. They take about as much each, so a sample tells of a hopeless case
   /// long before the limit is reached. One element is left out of it, since the first is often special.
+  /// Where elements get steadily cheaper, the first ones foretell twice the truth; hence the margin.
   void forecast(usage& so_far, std::uint64_t steps, source_span at) const {
     ++so_far.done;
     so_far.steps += steps;
     so_far.dearest = std::max(so_far.dearest, steps);
     const std::uint64_t sample = so_far.steps - so_far.dearest;
     if (sample > most_ / 100 && sample / (so_far.done - 1) * so_far.elements > 2 * most_)
-      refuse(at);
+      refuse(at, "to judge by the first elements, ");
   }
 
 private:
-  [[noreturn]] static void refuse(source_span at) {
-    fail(at, max_work, "spelling out the net's arcs, tokens, constants and names takes more than {} steps");
+  [[noreturn]] static void refuse(source_span at, std::string_view grounds) {
+    fail(at, max_work,
+         "{1}spelling out the net's arcs, tokens, constants and names takes more than {0} steps", grounds);
   }
 
   std::uint64_t most_ = max_work.value();

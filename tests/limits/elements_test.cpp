@@ -61,6 +61,12 @@ TEST_F(elements, one_dear_element_does_not_condemn_its_array) {
   expect_done("check m.tw");
 }
 
+TEST_F(elements, a_refusal_by_the_first_elements_says_so_and_gives_way_to_the_flag) {
+  write("m.tw", "place p[i < 1000] = if i < 2 then sum(j < 3000000, j % 2 + i) else 0");
+  EXPECT_THAT(error_of(2, "check m.tw"), testing::HasSubstr("to judge by the first elements"));
+  expect_done("check m.tw --max-elements 2e7");
+}
+
 TEST_F(elements, the_limits_beside_it_grow_with_the_flag) {
   write("m.tw", chained("type T{0} = record {{ a: int }}; ", 4097) + "place p");
   expect_raised("m.tw", elements_flag, 11'000'000, "m.tw:1:");

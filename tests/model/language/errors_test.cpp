@@ -87,6 +87,7 @@ TEST(error, habits_of_other_tools_get_this_languages_form) {
                  {"place p: 3", "`place p = 3`"},
                  {"place p, q", "`place a; place b`"},
                  {"place my-place", "backquotes"},
+                 {"place p[]", "`p[i < 3]`"},
                  {"place p: float", "write `real`"},
                  {"place p: int = {1, 2}", "`[1, 2]`"},
                  {"param s = “a”", "straight double quotes"},
