@@ -124,7 +124,8 @@ struct program {
   std::vector<std::string> function_names;
   /// It touches no register from this one on.
   std::size_t frame_words = 0;
-  /// Those under which the model was loaded, and one that follows from them.
+  /// Those under which the model was loaded, and one that follows from them. A program has its own copy,
+  /// since it also runs at load, before there is a net.
   load_limits limits;
   std::uint64_t max_steps = 0;
 };

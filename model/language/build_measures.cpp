@@ -1,8 +1,6 @@
 #include "model/expr/emit.hpp"
+#include "model/expr/limits.hpp"
 #include "model/language/build.hpp"
-#include "model/language/limits.hpp"
-
-#include <fmt/core.h>
 
 namespace tokenwarp::language {
 namespace {

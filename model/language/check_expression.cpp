@@ -1,7 +1,6 @@
 #include "model/language/expression_checker.hpp"
-#include "model/language/limits.hpp"
-
 #include "model/language/habits.hpp"
+#include "model/language/limits.hpp"
 
 #include <fmt/core.h>
 

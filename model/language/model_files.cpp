@@ -1,6 +1,6 @@
 #include "model/language/model_files.hpp"
 
-#include "model/language/limits.hpp"
+#include "model/base/limit.hpp"
 #include "model/language/parser.hpp"
 #include "model/language/sample_table.hpp"
 

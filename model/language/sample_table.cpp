@@ -1,6 +1,6 @@
 #include "model/language/sample_table.hpp"
 
-#include "model/language/diagnostics.hpp"
+#include "model/base/suggestion.hpp"
 
 #include <fmt/core.h>
 

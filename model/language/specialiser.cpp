@@ -3,8 +3,6 @@
 #include "model/expr/distributions.hpp"
 #include "model/language/limits.hpp"
 
-#include <fmt/core.h>
-
 namespace tokenwarp::language {
 namespace {
 

@@ -1,8 +1,7 @@
 #include "model/language/type_system.hpp"
 
-#include "model/language/limits.hpp"
-
 #include "model/language/habits.hpp"
+#include "model/language/limits.hpp"
 
 #include <fmt/core.h>
 

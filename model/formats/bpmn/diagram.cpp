@@ -6,7 +6,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 
 namespace tokenwarp::formats::bpmn {
 namespace {

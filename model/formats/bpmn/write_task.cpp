@@ -2,7 +2,6 @@
 // for the case.
 
 #include "model/formats/bpmn/net_writer.hpp"
-#include "model/formats/names.hpp"
 
 #include <algorithm>
 

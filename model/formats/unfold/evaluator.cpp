@@ -2,8 +2,6 @@
 
 #include "model/formats/unfold/limits.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <limits>
 #include <utility>

@@ -6,8 +6,6 @@
 #include "tests/fuzz/targets/sample_job.hpp"
 #include "tests/fuzz/targets/target.hpp"
 
-#include <algorithm>
-
 namespace tokenwarp::fuzz {
 namespace {
 
