@@ -57,7 +57,8 @@ int main(int argc, char** argv) {
     tell(error.what());
     return exit_refused;
   } catch (const std::bad_alloc&) {
-    write_to_stderr("out of memory: the net is too large, or a place grows without bound\n");
+    write_to_stderr("out of memory: the net is too large, or a place grows without bound; allow more memory, "
+                    "or find that place with a lower `run --max-tokens`\n");
     return exit_failed;
   } catch (const std::exception& error) {
     tell(error.what());

@@ -74,6 +74,7 @@ partition_report partition_of(const net& model, const unit_map& units, std::uint
 }
 
 void check(const check_request& request) {
+  require_standard_output();
   const auto [file, model, units] = open_model(request.source);
   // A net that passes must also be one that the kernel accepts.
   compile_units(model, units, short_cuts::tuned);

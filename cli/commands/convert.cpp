@@ -61,6 +61,7 @@ void convert_model(const convert_request& request) {
     throw model_error("--untimed: it is for .pnml and .PNPRO files; a .tw file keeps the whole model");
   written_file file("OUT", request.path, request.source);
   const opened_model opened = open_model(request.source);
+  refuse_model_file("OUT", request.path, opened.file);
   const net& model = opened.model;
   if (format == net_format::tw)
     file.out() << as_tw_text(opened.file, request.source.options, model, request.path);

@@ -96,6 +96,8 @@ void draw(const draw_request& request) {
   else
     file.emplace("-o", request.path, request.source);
   const opened_model opened = open_model(request.source);
+  if (file)
+    refuse_model_file("-o", request.path, opened.file);
   picture drawing = request.fold ? fold_net(opened.model, *request.fold) : fold_to_fit(opened.model);
   add_colours(drawing, request, opened);
   const layout_source source = layout_for(drawing, request, format);

@@ -1,5 +1,6 @@
 #include "cli/commands/engine_flags.hpp"
 
+#include "cli/settings/choices.hpp"
 #include "cli/settings/values.hpp"
 
 #include <algorithm>
@@ -9,15 +10,11 @@ namespace tokenwarp::cli {
 namespace {
 
 bool to_switch(const std::string& text) {
-  if (text != "on" && text != "off")
-    throw std::invalid_argument("on or off");
-  return text == "on";
+  return position_among(text, {"on", "off"}) == 0;
 }
 
 cancellation to_cancellation(const std::string& text) {
-  if (text != "aggressive" && text != "lazy")
-    throw std::invalid_argument("aggressive or lazy");
-  return text == "lazy" ? cancellation::lazy : cancellation::aggressive;
+  return position_among(text, {"aggressive", "lazy"}) == 0 ? cancellation::aggressive : cancellation::lazy;
 }
 
 std::optional<engine_kind> to_engine(const std::string& text) {

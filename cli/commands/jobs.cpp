@@ -54,15 +54,17 @@ void show_status(const status_request& request) {
 }
 
 exit_code show_result(const result_request& request) {
+  if (request.csv && request.json)
+    throw model_error("--csv: give either it or --json");
   const job_report report =
       request.waits ? await_job(request) : cluster_client{request.client}.result(request.job);
   require_done(report);
+  if (request.csv && !report.spec.study.is_sweep())
+    throw model_error(fmt::format("--csv: job {} is no sweep; leave it out, or use --json", request.job));
   const stopwatch loading;
   const net model = load_job_model(report.spec);
   const execution_report execution =
       execution_of(report.spec, report.result, find_units(model).active_count, loading.seconds());
-  if (request.csv && (request.json || !report.spec.study.is_sweep()))
-    throw model_error("--csv: it is only for a sweep, and not with --json");
   const report_form form = request.json  ? report_form::json
                            : request.csv ? report_form::csv
                                          : report_form::tables;

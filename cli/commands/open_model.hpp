@@ -14,4 +14,7 @@ struct model_request {
 /// Loads the model and tells its notes. Throws `model_error`.
 opened_model open_model(const model_request& request);
 
+/// Throws `model_error` if the output `path`, which `flag` gave, is `file` or one that loading it has read.
+void refuse_model_file(std::string_view flag, const std::string& path, const model_file& file);
+
 } // namespace tokenwarp::cli

@@ -91,7 +91,8 @@ void check_combination(const run_request& request) {
   refuse_if(request.detaches && request.trace_path, "--trace: this command writes it, so leave out --detach");
 }
 
-std::unique_ptr<trace_file> open_trace(const run_request& request, const net& model, const saved_run* saved) {
+std::unique_ptr<trace_file> open_trace(const run_request& request, const opened_model& opened,
+                                       const saved_run* saved) {
   const std::uint64_t kept_bytes = saved ? saved->so_far.trace_length : 0;
   if (!request.trace_path) {
     if (kept_bytes > 0)
@@ -99,15 +100,15 @@ std::unique_ptr<trace_file> open_trace(const run_request& request, const net& mo
     return nullptr;
   }
   const std::string& path = *request.trace_path;
-  refuse_same_file("--trace", path, request.source.path, "the model");
+  refuse_model_file("--trace", path, opened.file);
   file_target target(path);
   if (!target.is_stream())
-    refuse_same_file("--trace", trace_file::partial_name(target), request.source.path, "the model");
+    refuse_model_file("--trace", trace_file::partial_name(target), opened.file);
   else if (!request.checkpoints.folder.empty())
     throw model_error(fmt::format("--trace {}: with --checkpoint it must be an ordinary file", path));
   refuse_if(saved && kept_bytes == 0, "--trace: the checkpoint was made without one, so it would lack its "
                                       "start; leave it out, or start afresh");
-  return std::make_unique<trace_file>(std::move(target), model,
+  return std::make_unique<trace_file>(std::move(target), opened.model,
                                       trace_file::kept_part{kept_bytes, saved ? saved->state.clock : 0});
 }
 
@@ -137,7 +138,7 @@ run_files open_files(const run_request& request, planned_job& job, const saved_r
   run_settings& settings = job.spec.settings;
   run_files files;
   if (request.series_path) {
-    refuse_same_file("--series", *request.series_path, request.source.path, "the model");
+    refuse_model_file("--series", *request.series_path, job.opened.file);
     if (request.trace_path)
       refuse_same_file("--series", *request.series_path, *request.trace_path, "the trace");
     settings.statistics.series_step = series_step(request.times, job.opened.model, settings);
@@ -147,7 +148,7 @@ run_files open_files(const run_request& request, planned_job& job, const saved_r
   if (saved != nullptr && !job.spec.is_study()) [[maybe_unused]]
     const sampler fitting{job.opened.model, settings, &saved->state};
   files.exports = std::make_unique<run_exports>(request, job, *files.endings);
-  files.trace = open_trace(request, job.opened.model, saved);
+  files.trace = open_trace(request, job.opened, saved);
   settings.trace = files.sinks().any() ? trace_level::firings : trace_level::none;
   if (!job.note.empty())
     tell(job.note);

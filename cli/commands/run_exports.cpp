@@ -12,10 +12,11 @@
 namespace tokenwarp::cli {
 namespace {
 
-void check_export(const char* flag, const std::string& path, const run_request& request) {
+void check_export(const char* flag, const std::string& path, const run_request& request,
+                  const model_file& file) {
   if (request.detaches)
     throw model_error(fmt::format("{}: this command writes it, so leave out --detach", flag));
-  refuse_same_file(flag, path, request.source.path, "the model");
+  refuse_model_file(flag, path, file);
   if (request.trace_path)
     refuse_same_file(flag, path, *request.trace_path, "the trace");
   if (request.series_path)
@@ -27,14 +28,14 @@ void check_export(const char* flag, const std::string& path, const run_request& 
 run_exports::run_exports(const run_request& request, const planned_job& job, side_files& files)
     : job_(job), files_(files) {
   if (request.event_log_path) {
-    check_export("--event-log", *request.event_log_path, request);
+    check_export("--event-log", *request.event_log_path, request, job.opened.file);
     if (request.checkpoints.resumes && !job.spec.is_study())
       throw model_error("--event-log: it would lack all that came before the checkpoint; leave out --resume");
     log_ = std::make_unique<event_log>(*request.event_log_path, job.opened.model);
     tell_some("note", log_->notes());
   }
   if (request.report_path) {
-    check_export("--report", *request.report_path, request);
+    check_export("--report", *request.report_path, request, job.opened.file);
     for (const char* other : {"pdf", "csv", "json", "tw"})
       if (extension_of(*request.report_path) == other)
         throw model_error(fmt::format("--report {}: a report is HTML, so name a .html file; for the result "

@@ -2,9 +2,9 @@
 
 #include "cli/commands/run_exports.hpp"
 #include "cli/reports/messages.hpp"
-#include "cli/reports/statistics_notes.hpp"
 #include "cli/reports/sweep_report.hpp"
 #include "driver/job/job_plan.hpp"
+#include "driver/report/statistics_warnings.hpp"
 #include "runtime/study/study_results.hpp"
 
 #include <fmt/core.h>

@@ -41,7 +41,8 @@ Bad usage or a bad model.
 .SH ENVIRONMENT
 .TP
 .B TOKENWARP_CLUSTER
-The coordinator of \fBstatus\fR, \fBresult\fR and \fBcancel\fR, unless \fB\-\-cluster\fR is given.
+The coordinator of \fBstatus\fR, \fBresult\fR, \fBcancel\fR and \fBdelete\fR,
+unless \fB\-\-cluster\fR is given.
 .TP
 .B TOKENWARP_KEYS
 The folder of a cluster's keys, unless \fB\-\-keys\fR is given.

@@ -113,16 +113,25 @@ std::string flag_advice(const std::vector<command_syntax>& all, const command_sy
                                          : fmt::format("it belongs to `{}`", fmt::join(owners, "`, `"));
 }
 
+/// The flags whose value `word` looks like, the likeliest first.
+std::vector<std::string> flags_that_take(const std::string& word) {
+  if (word.find('=') != std::string::npos)
+    return {word.find_first_of(",:") == std::string::npos ? "--set" : "--vary", "--set"};
+  if (word.find_first_not_of("0123456789.e") == std::string::npos)
+    return {"--until", "--steps"};
+  if (word.find(':') != std::string::npos)
+    return {"--join", "--listen", "--cluster"};
+  return {"-o"};
+}
+
 /// For an argument too many. Empty if there is none.
 std::string argument_advice(const command_syntax& chosen, const std::string& excess) {
-  const char* flag = excess.find('=') != std::string::npos                           ? "--set"
-                     : excess.find_first_not_of("0123456789.e") == std::string::npos ? "--until"
-                     : excess.find(':') == std::string::npos                         ? "-o"
-                     : flag_spelt(chosen, "--join") != nullptr                       ? "--join"
-                                                                                     : "--cluster";
   if (excess == "=")
     return "write NAME=VALUE without spaces, or in quotes";
-  return flag_spelt(chosen, flag) == nullptr ? "" : fmt::format("did you mean `{} {}`?", flag, excess);
+  for (const std::string& flag : flags_that_take(excess))
+    if (!excess.empty() && flag_spelt(chosen, flag) != nullptr)
+      return fmt::format("did you mean `{} {}`?", flag, excess);
+  return "";
 }
 
 void check_words(const std::vector<command_syntax>& all, const command_syntax& chosen,

@@ -1,5 +1,6 @@
 #include "cli/reports/statistics_notes.hpp"
 
+#include "driver/report/statistics_warnings.hpp"
 #include "driver/report/text.hpp"
 
 #include <fmt/format.h>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/system/output.hpp"
-#include "driver/report/statistics_warnings.hpp"
+#include "runtime/measures/result.hpp"
 
 #include <map>
 

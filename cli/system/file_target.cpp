@@ -54,6 +54,8 @@ int standard_stream_at(const std::string& path) {
 
 file_target::file_target(std::string path)
     : path_(std::move(path)), file_(end_of_links(path_)), inherited_(descriptor_named_by(file_)) {
+  if (path_ == "-")
+    throw model_error("-: to write to standard output, name /dev/stdout");
   if (inherited_ < 0)
     inherited_ = standard_stream_at(path_);
   std::error_code missing;

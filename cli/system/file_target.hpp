@@ -10,7 +10,7 @@ namespace tokenwarp::cli {
 /// a descriptor of this process), which is written as it goes.
 class file_target {
 public:
-  /// Throws as `refuse_output` does if it is a file that could not be replaced.
+  /// Throws as `refuse_output` does if it is a file that could not be replaced, and `model_error` for "-".
   explicit file_target(std::string path);
 
   /// As the user wrote it.

@@ -18,9 +18,10 @@ struct job_plan {
 job_plan plan_run(const opened_model& opened, const load_options& options, const time_request& times,
                   const run_settings& settings, const std::function<bool()>& is_wanted = {});
 
+/// Gives a point of a study the stop that was settled for it.
 void copy_clocks(const run_settings& from, study_spec::point& to);
 
-/// The answer to such a job. Throws `run_error`.
+/// The answer to a job of `plan_run`. Throws `run_error`.
 run_result conclude_run(const job_spec& spec, const net& model, const tally& totals);
 
 } // namespace tokenwarp

@@ -70,7 +70,11 @@ TEST_F(bad_usage, says_what_was_probably_meant) {
            {run + "-o result.json", "add `> FILE`"},
            {run + "machines=3", "did you mean `--set machines=3`?"},
            {run + "100", "did you mean `--until 100`?"},
+           {"play examples/repair.tw 10", "did you mean `--steps 10`?"},
+           {"sweep examples/repair.tw machines=2,3", "did you mean `--vary machines=2,3`?"},
+           {"coordinator 127.0.0.1:0", "did you mean `--listen 127.0.0.1:0`?"},
            {run + "--trace --json", "--trace needs a value; write `--trace FILE`"},
+           {run + "--trace -", "name /dev/stdout"},
            {run + "--json=no", "--json takes no value"},
            {run + "--report r.pdf", "name a .html file"},
            {"run examples/repair", "did you mean `repair.tw`?"},
@@ -91,6 +95,17 @@ TEST_F(bad_usage, never_writes_the_trace_over_the_model) {
   std::filesystem::create_symlink("m.tw", path_of("alias"));
   EXPECT_THAT(error_of(2, "run m.tw --until 1 --trace alias"), HasSubstr("that is the model"));
   EXPECT_EQ(read("m.tw"), "place p");
+}
+
+TEST_F(bad_usage, never_writes_over_a_file_that_the_model_reads) {
+  const std::string samples = "service\n1\n2\n";
+  write("times.csv", samples);
+  write("m.tw", R"(place p = 1; transition t { take p; after empirical("times.csv", "service"); put p })");
+  for (const std::string command :
+       {"run m.tw --until 9 --trace ", "run m.tw --until 9 --series ", "run m.tw --until 9 --event-log ",
+        "convert m.tw --to tw ", "draw m.tw --to dot -o "})
+    EXPECT_THAT(error_of(2, command + "./times.csv"), HasSubstr("a file that the model reads")) << command;
+  EXPECT_EQ(read("times.csv"), samples);
 }
 
 TEST_F(bad_model, is_located_by_run_and_by_check) {

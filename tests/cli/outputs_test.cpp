@@ -222,10 +222,10 @@ TEST_F(outputs, go_into_named_pipes_and_open_descriptors_as_they_are) {
 TEST_F(outputs, on_standard_output_that_reach_nobody_are_an_error_of_every_command) {
   ASSERT_EQ(::mkfifo(path_of("pipe").c_str(), 0600), 0);
   for (const std::string& arguments : std::vector<std::string>{
-           long_run, "sweep examples/clerks.tw --vary clerks=5,6 --until 1e9", "check examples/repair.tw",
-           "analyse examples/repair.tw", "solve examples/repair.tw", "play examples/repair.tw --steps 1e8",
-           "draw examples/repair.tw", "convert examples/repair.tw d/r.tw --json", "keygen d", "--help",
-           "--version"}) {
+           long_run, "sweep examples/clerks.tw --vary clerks=5,6 --until 1e9",
+           "check tests/faulty/misspelt.tw", "analyse examples/repair.tw", "solve examples/repair.tw",
+           "play examples/repair.tw --steps 1e8", "draw examples/repair.tw",
+           "convert examples/repair.tw d/r.tw --json", "keygen d", "--help", "--version"}) {
     for (const auto& [redirection, cause] : {std::pair{" >/dev/full", "make room"},
                                              {" >&-", "not open for writing"},
                                              {" 3<>pipe >pipe 3<&-", "its reader left"}})

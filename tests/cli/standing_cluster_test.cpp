@@ -71,6 +71,14 @@ TEST_F(standing_cluster, gives_the_local_answer_to_a_precision_to_replications_a
         << command;
 }
 
+TEST_F(standing_cluster, gives_csv_only_of_a_sweep_and_refuses_it_with_json_before_waiting) {
+  start_coordinator();
+  const std::string result = "result --wait --csv " + submit("examples/repair.tw --until 5") + cluster;
+  EXPECT_THAT(error_of(2, result + " --json"), HasSubstr("either it or --json"));
+  start_node("a");
+  EXPECT_THAT(error_of(2, result), HasSubstr("is no sweep"));
+}
+
 TEST_F(standing_cluster, keeps_the_replications_that_are_done_through_a_kill_and_a_restart) {
   play(horizon_for(1) / 100, [&](const std::string& run) {
     const std::string flags = "--checkpoint-every 0.05 --node-timeout 2";

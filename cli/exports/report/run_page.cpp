@@ -1,5 +1,5 @@
 #include "cli/exports/report/sections.hpp"
-#include "cli/reports/statistics_notes.hpp"
+#include "driver/report/statistics_warnings.hpp"
 #include "driver/report/text.hpp"
 
 #include <fmt/core.h>
