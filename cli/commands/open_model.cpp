@@ -13,13 +13,8 @@ opened_model open_model(const model_request& request) {
 
 void refuse_model_file(std::string_view flag, const std::string& path, const model_file& file) {
   refuse_same_file(flag, path, file.name, "the model");
-  const std::filesystem::path folder = std::filesystem::path(file.name).parent_path();
-  for (const companion_files::entry* read : file.companions.all()) {
-    // The key of a file that a flag named is a null and that path.
-    const std::string other =
-        read->key.starts_with('\0') ? read->key.substr(1) : (folder / read->key).string();
-    refuse_same_file(flag, path, other, "a file that the model reads");
-  }
+  for (const std::string& read : file.companions.paths_read())
+    refuse_same_file(flag, path, read, "a file that the model reads");
 }
 
 } // namespace tokenwarp::cli

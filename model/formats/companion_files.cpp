@@ -33,6 +33,7 @@ std::filesystem::path in_any_letter_case(const std::filesystem::path& wanted) {
 struct companion_files::shelf {
   std::mutex lock;
   std::map<std::string, entry> entries;
+  std::vector<std::string> paths_read;
   std::uint64_t bytes_read = 0;
   /// The model's, if the disk may be read.
   std::optional<std::filesystem::path> folder;
@@ -73,6 +74,7 @@ const std::string* companion_files::find(const std::string& key, const std::stri
   formats::check_file_size(found.string(), shelf_->bytes_read + bytes.size(), limits_in_force,
                            "with this one, the files that the model reads are");
   shelf_->bytes_read += bytes.size();
+  shelf_->paths_read.push_back(found.string());
   return &shelf_->entries.emplace(key, entry{key, std::move(bytes)}).first->second.bytes;
 }
 
@@ -85,6 +87,13 @@ std::vector<const companion_files::entry*> companion_files::all() const {
   for (const auto& [key, file] : shelf_->entries)
     files.push_back(&file);
   return files;
+}
+
+std::vector<std::string> companion_files::paths_read() const {
+  if (!shelf_)
+    return {};
+  const std::scoped_lock held(shelf_->lock);
+  return shelf_->paths_read;
 }
 
 } // namespace tokenwarp

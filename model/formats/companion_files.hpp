@@ -36,6 +36,9 @@ public:
   /// Those that were found so far, in the order of their keys.
   [[nodiscard]] std::vector<const entry*> all() const;
 
+  /// Where on disk they were found.
+  [[nodiscard]] std::vector<std::string> paths_read() const;
+
 private:
   struct shelf;
 

@@ -100,7 +100,8 @@ TEST_F(bad_usage, never_writes_the_trace_over_the_model) {
 TEST_F(bad_usage, never_writes_over_a_file_that_the_model_reads) {
   const std::string samples = "service\n1\n2\n";
   write("times.csv", samples);
-  write("m.tw", R"(place p = 1; transition t { take p; after empirical("times.csv", "service"); put p })");
+  // As on Windows, the model spells it in another letter case.
+  write("m.tw", R"(place p = 1; transition t { take p; after empirical("Times.csv", "service"); put p })");
   for (const std::string command :
        {"run m.tw --until 9 --trace ", "run m.tw --until 9 --series ", "run m.tw --until 9 --event-log ",
         "convert m.tw --to tw ", "draw m.tw --to dot -o "})
