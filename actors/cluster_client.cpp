@@ -7,6 +7,8 @@
 #include "runtime/transport/switchboard.hpp"
 #include "runtime/transport/wire.hpp"
 
+#include <fmt/core.h>
+
 #include <random>
 
 namespace tokenwarp {
@@ -67,11 +69,14 @@ private:
     const std::size_t bytes = encode(request_).size();
     if (bytes <= board_.callee_limit_bytes())
       return;
-    const std::string needed_mb = std::to_string((bytes - 1) / message_bytes_per_mb + 1);
-    throw model_error(submission->spec.file.name + ": the job, with the files that it reads, takes " +
-                      needed_mb + " MB, and the cluster's limit is " +
-                      std::to_string(board_.callee_limit_bytes() / message_bytes_per_mb) +
-                      " MB; restart the coordinator with --max-message-size " + needed_mb + " or more");
+    const std::uint64_t needed_mb = (bytes - 1) / message_bytes_per_mb + 1;
+    const std::string advice =
+        needed_mb > highest_max_message_mb
+            ? "no cluster takes so much, so run it without --cluster"
+            : fmt::format("restart the coordinator with --max-message-size {} or more", needed_mb);
+    throw model_error(fmt::format(
+        "{}: the job, with the files that it reads, takes {} MB, and the cluster's limit is {} MB; {}",
+        submission->spec.file.name, needed_mb, board_.callee_limit_bytes() / message_bytes_per_mb, advice));
   }
 
   void check_patience() {

@@ -93,7 +93,8 @@ void epoch_runner::attempt(const std::function<void()>& step) {
     const bool bad_model = dynamic_cast<const model_error*>(&error) != nullptr;
     const std::string cause =
         dynamic_cast<const std::bad_alloc*>(&error) != nullptr
-            ? "out of memory on a node: the net is too large, or a place grows without bound"
+            ? "out of memory on a node: the net is too large, or a place grows without bound; add "
+              "nodes or memory, or lower --max-tokens"
             : error.what();
     log_warning("job " + job_ + ": " + cause);
     control_.send(coordinator_, node_failed{epoch_, {cause, bad_model}});

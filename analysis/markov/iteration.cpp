@@ -52,7 +52,7 @@ public:
     for (state_id id = system_.size(); id-- > 0;)
       balance(id);
     work_.sweeps += 2;
-    work_.job.show({"sweeps", work_.sweeps});
+    work_.job.show({"iterations", work_.sweeps});
   }
 
   double change_of(const real_vector& shares) {

@@ -35,7 +35,7 @@ std::vector<double> solve_balance(const balance_system& system, convergence need
     if (improve_by_aggregation(system, shares, sweeps, work) >= needed)
       return shares;
   throw unsolved_error(fmt::format("the chain does not converge: its probabilities have not settled after {} "
-                                   "sweeps, with a residual of {:.1e}",
+                                   "iterations, with a residual of {:.1e}",
                                    work.sweeps, system.residual(shares)));
 }
 
