@@ -15,6 +15,11 @@ inline constexpr ticks never = std::numeric_limits<ticks>::max();
 /// The latest horizon. Longer delays are cut to one more tick, so a clock plus a delay cannot overflow.
 inline constexpr ticks last_tick = (ticks{1} << 62) - 2;
 
+/// Whether a run can reach it. For numbers from a file or a message.
+constexpr bool is_clock(ticks number) {
+  return number >= 0 && number <= last_tick;
+}
+
 /// Rounds a count of ticks that is not negative to the nearest whole one.
 inline ticks round_ticks(double count) {
   constexpr auto too_long = static_cast<double>(ticks{1} << 62);

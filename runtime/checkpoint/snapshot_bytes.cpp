@@ -1,7 +1,5 @@
 #include "runtime/checkpoint/snapshot_bytes.hpp"
 
-#include "runtime/order/event_key.hpp"
-
 namespace tokenwarp {
 
 void write_snapshot(byte_writer& out, const snapshot& state) {

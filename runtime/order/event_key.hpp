@@ -11,11 +11,6 @@
 
 namespace tokenwarp {
 
-/// Whether a run can reach it. For numbers from a file or a message.
-constexpr bool is_clock(ticks number) {
-  return number >= 0 && number <= last_tick;
-}
-
 /// A pair of priority and unit, numbered in the order in which they fire: the paper's global event
 /// priority, reversed so that the least goes first.
 enum class turn : std::uint32_t {};

@@ -1,7 +1,6 @@
 #include "runtime/statistics/run_record.hpp"
 
 #include "runtime/measures/formula.hpp"
-#include "runtime/order/event_key.hpp"
 #include "runtime/statistics/packing.hpp"
 
 #include <algorithm>

@@ -2,7 +2,6 @@
 
 #include "model/base/errors.hpp"
 #include "model/base/hash.hpp"
-#include "runtime/order/event_key.hpp"
 #include "runtime/statistics/packing.hpp"
 #include "runtime/study/replication_estimates.hpp"
 

@@ -1,7 +1,6 @@
 #include "runtime/transport/job_wire.hpp"
 
 #include "model/base/limit_flags.hpp"
-#include "runtime/order/event_key.hpp"
 #include "runtime/transport/packed_field.hpp"
 #include "runtime/transport/wire.hpp"
 
