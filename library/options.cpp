@@ -13,13 +13,13 @@ namespace {
 }
 
 template <class Whole>
-Whole checked_count(std::string_view flag, Whole count, Whole most = std::numeric_limits<Whole>::max()) {
+Whole checked_count(std::string_view flag, std::uint64_t count, Whole most) {
   if (count < 1 || count > most)
     refuse_option(flag, fmt::format("a whole number from 1 to {}", most), count);
-  return count;
+  return static_cast<Whole>(count);
 }
 
-void set_limit(load_limits& limits, const limit_flag& flag, std::uint32_t value) {
+void set_limit(load_limits& limits, const limit_flag& flag, std::uint64_t value) {
   limits.*flag.value = checked_count(flag.name, value, flag.most);
 }
 
@@ -103,32 +103,32 @@ load_options& load_options::folder(const std::filesystem::path& path) {
   return *this;
 }
 
-load_options& load_options::max_file_size(std::uint32_t megabytes) {
+load_options& load_options::max_file_size(std::uint64_t megabytes) {
   set_limit(state_->loading.limits, file_size_flag, megabytes);
   return *this;
 }
 
-load_options& load_options::max_nesting(std::uint32_t levels) {
+load_options& load_options::max_nesting(std::uint64_t levels) {
   set_limit(state_->loading.limits, nesting_flag, levels);
   return *this;
 }
 
-load_options& load_options::max_elements(std::uint32_t count) {
+load_options& load_options::max_elements(std::uint64_t count) {
   set_limit(state_->loading.limits, elements_flag, count);
   return *this;
 }
 
-load_options& load_options::max_recursion(std::uint32_t depth) {
+load_options& load_options::max_recursion(std::uint64_t depth) {
   set_limit(state_->loading.limits, recursion_flag, depth);
   return *this;
 }
 
-load_options& load_options::max_token_size(std::uint32_t words) {
+load_options& load_options::max_token_size(std::uint64_t words) {
   set_limit(state_->loading.limits, token_size_flag, words);
   return *this;
 }
 
-load_options& load_options::max_unfolding(std::uint32_t count) {
+load_options& load_options::max_unfolding(std::uint64_t count) {
   set_limit(state_->loading.limits, unfolding_flag, count);
   return *this;
 }
@@ -186,23 +186,24 @@ run_options& run_options::engine(v1::engine kind) {
   return *this;
 }
 
-run_options& run_options::workers(std::uint32_t count) {
+run_options& run_options::workers(std::uint64_t count) {
   state_->engine.workers = checked_count("--workers", count, most_workers);
   return *this;
 }
 
-run_options& run_options::nodes(std::uint32_t count, const std::filesystem::path& program) {
+run_options& run_options::nodes(std::uint64_t count, const std::filesystem::path& program) {
   state_->engine.program = checked_path("--nodes", program, "the path of the `tokenwarp` program");
   state_->engine.nodes = checked_count("--nodes", count, most_nodes);
   return *this;
 }
 
-run_options& run_options::max_instant_firings(std::uint32_t count) {
-  state_->settings.max_instant_firings = checked_count("--max-instant-firings", count);
+run_options& run_options::max_instant_firings(std::uint64_t count) {
+  state_->settings.max_instant_firings =
+      checked_count("--max-instant-firings", count, std::numeric_limits<std::uint32_t>::max());
   return *this;
 }
 
-run_options& run_options::max_tokens(std::uint32_t count) {
+run_options& run_options::max_tokens(std::uint64_t count) {
   state_->settings.max_tokens = checked_count("--max-tokens", count, highest_token_limit);
   return *this;
 }

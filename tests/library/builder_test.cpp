@@ -128,6 +128,18 @@ TEST(expression, keeps_every_bit_of_a_number) {
   EXPECT_THROW(expression{std::numeric_limits<double>::infinity()}, model_error);
 }
 
+TEST(expression, is_not_made_of_a_character_or_of_a_pointer_to_anything_but_text) {
+  static_assert(!std::convertible_to<char, expression>);
+  static_assert(!std::convertible_to<std::nullptr_t, expression>);
+  static_assert(!std::convertible_to<const int*, expression>);
+  static_assert(!std::convertible_to<decltype(u8"n"), expression>);
+  static_assert(!std::convertible_to<int (&)(), expression>);
+  std::string code = "n + 1";
+  EXPECT_EQ(expression{code.data()}.text(), "n + 1");
+  EXPECT_EQ(expression{0}.text(), "0");
+  EXPECT_EQ(expression{std::uint8_t{7}}.text(), "7");
+}
+
 TEST(expression, keeps_any_string_a_string) {
   const std::string text = R"(param s = ""; measure same = at_end(s == "\" + \\\n\tü"))";
   const auto is_same = [&](std::string_view value) {

@@ -47,6 +47,16 @@ TEST(error, of_a_bad_option_has_the_programs_message) {
   expect("--until 10 --engine maxplus", [](run_options given) { return given.engine(engine::maxplus); });
 }
 
+TEST(error, of_a_count_beyond_32_bits_is_not_lost_by_wrapping_round) {
+  constexpr std::uint64_t count = (std::uint64_t{1} << 32) + 1;
+  const auto is_refused = ThrowsMessage<model_error>(HasSubstr("not `4294967297`"));
+  EXPECT_THAT([] { run_options{}.workers(count); }, is_refused);
+  EXPECT_THAT([] { run_options{}.nodes(count, TOKENWARP_PROGRAM); }, is_refused);
+  EXPECT_THAT([] { run_options{}.max_tokens(count); }, is_refused);
+  EXPECT_THAT([] { run_options{}.max_instant_firings(count); }, is_refused);
+  EXPECT_THAT([] { load_options{}.max_elements(count); }, is_refused);
+}
+
 TEST(error, while_running_has_the_programs_message) {
   expect_programs_error<run_error>("tests/faulty/divide.tw", "--until 10", std::identity{});
   expect_programs_error<run_error>("tests/faulty/divide.tw", "--until 10", [](run_options given) {

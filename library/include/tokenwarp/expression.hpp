@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <cstddef>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -15,6 +16,13 @@ public:
   expression(const char* code) : text_(code) {}
   expression(std::integral auto number) : text_(std::to_string(number)) {}
   expression(bool holds) : text_(holds ? "true" : "false") {}
+
+  // These would silently become a character's code, `true`, or a crash.
+  expression(char) = delete;
+  expression(std::nullptr_t) = delete;
+  template <class Other>
+    requires(!std::same_as<const Other, const char>)
+  expression(Other*) = delete;
 
   /// Keeps every bit. Throws `model_error` if it is not finite.
   expression(double number);

@@ -40,12 +40,12 @@ public:
   /// For a model that is given as text: where the paths in it start. Without this, it can read no file.
   load_options& folder(const std::filesystem::path& path);
 
-  load_options& max_file_size(std::uint32_t megabytes);
-  load_options& max_nesting(std::uint32_t levels);
-  load_options& max_elements(std::uint32_t count);
-  load_options& max_recursion(std::uint32_t depth);
-  load_options& max_token_size(std::uint32_t words);
-  load_options& max_unfolding(std::uint32_t count);
+  load_options& max_file_size(std::uint64_t megabytes);
+  load_options& max_nesting(std::uint64_t levels);
+  load_options& max_elements(std::uint64_t count);
+  load_options& max_recursion(std::uint64_t depth);
+  load_options& max_token_size(std::uint64_t words);
+  load_options& max_unfolding(std::uint64_t count);
 
 private:
   friend model;
@@ -53,6 +53,7 @@ private:
   std::unique_ptr<state> state_;
 };
 
+/// Later releases may add values at the end.
 enum class engine { automatic, sequential, timewarp, conservative, window, maxplus };
 
 class [[gnu::visibility("default")]] run_options {
@@ -73,13 +74,13 @@ public:
   run_options& confidence(double level);
 
   run_options& engine(v1::engine kind);
-  run_options& workers(std::uint32_t count);
+  run_options& workers(std::uint64_t count);
   /// Each node is a process of `program`: the `tokenwarp` of this release, sought in `PATH` if it has no
   /// slash.
-  run_options& nodes(std::uint32_t count, const std::filesystem::path& program);
+  run_options& nodes(std::uint64_t count, const std::filesystem::path& program);
 
-  run_options& max_instant_firings(std::uint32_t count);
-  run_options& max_tokens(std::uint32_t count);
+  run_options& max_instant_firings(std::uint64_t count);
+  run_options& max_tokens(std::uint64_t count);
 
   /// Is called now and then, on the thread that called `run`, with the share that is done. That never falls,
   /// and ends with 1. Whatever it throws ends the run and reaches the caller.

@@ -11,7 +11,7 @@
 namespace tokenwarp::v1 {
 
 // The members are the keys of the JSON result. Where there is no `half_width`, `no_interval` says why.
-// Later releases may add members at the end.
+// Later releases may add members at the end, so read them by name, not by a structured binding.
 
 struct place_result {
   double mean = 0;
@@ -63,7 +63,7 @@ public:
   [[nodiscard]] std::span<const std::string> measure_names() const;
 
   [[nodiscard]] double end_time() const;
-  /// "until", "deadlock", "precision", "unstable" or "limit".
+  /// "until", "deadlock", "precision", "unstable" or "limit". Later releases may add words.
   [[nodiscard]] std::string end_reason() const;
   [[nodiscard]] std::uint64_t firings() const;
   /// A hash of every firing, in 16 hexadecimal digits.
