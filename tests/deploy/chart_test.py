@@ -70,6 +70,7 @@ class Chart(unittest.TestCase):
             ports = [port["name"] for pod in chosen_by(service["spec"]["selector"], pods)
                      for port in pod["spec"]["containers"][0].get("ports", [])]
             self.assertIn(service["spec"]["ports"][0]["targetPort"], ports)
+            self.assertEqual(service["spec"]["ipFamilies"], ["IPv4"])
         for owner in of_kind("Deployment", objects) + of_kind("StatefulSet", objects):
             self.assertEqual(chosen_by(owner["spec"]["selector"]["matchLabels"], pods),
                              [owner["spec"]["template"]])

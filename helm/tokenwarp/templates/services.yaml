@@ -7,6 +7,8 @@ metadata:
   {{- end }}
 spec:
   type: {{ .Values.coordinator.service.type }}
+  {{- /* The pods listen on IPv4 only. By default a Service has the family of the cluster's first range. */}}
+  ipFamilies: [IPv4]
   selector:
     {{- include "tokenwarp.selector" (list . "coordinator") | nindent 4 }}
   ports:
@@ -18,6 +20,7 @@ metadata:
   {{- include "tokenwarp.metadata" (list . "metrics") | nindent 2 }}
 spec:
   clusterIP: None
+  ipFamilies: [IPv4]
   publishNotReadyAddresses: true
   selector:
     {{- include "tokenwarp.releaseLabels" . | nindent 4 }}
