@@ -28,7 +28,7 @@ double beyond_inner_part(random_stream& stream, word bits);
 } // namespace ziggurat
 
 /// Mean 1.
-inline double exponential(random_stream& stream) {
+[[gnu::always_inline]] inline double exponential(random_stream& stream) {
   const word bits = stream.next();
   const ziggurat::layer& layer = ziggurat::layers[bits % ziggurat::layer_count];
   const word step = bits >> 11;

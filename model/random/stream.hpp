@@ -16,7 +16,7 @@ struct random_stream {
   /// A unit's name is that of its first transition.
   static random_stream named(word seed, word replication, stream_owner owner, std::string_view name);
 
-  word next() { return scramble(position += 0x9e3779b97f4a7c15); }
+  [[gnu::always_inline]] word next() { return scramble(position += 0x9e3779b97f4a7c15); }
 
   /// In [0, 1).
   double uniform() { return static_cast<double>(static_cast<std::int64_t>(next() >> 11)) * 0x1p-53; }

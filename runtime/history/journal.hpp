@@ -67,7 +67,7 @@ public:
   journal();
 
   /// Room for an item; good until the next `append` or `drop_before`.
-  word* append(std::size_t words) {
+  [[gnu::always_inline]] word* append(std::size_t words) {
     if (reinterpret_cast<word>(top_) + words * sizeof(word) > reinterpret_cast<word>(limit_)) [[unlikely]]
       grow(words);
     word* item = top_;
@@ -76,7 +76,7 @@ public:
   }
 
   /// `cell` is 4 words, aligned to their size.
-  void save(const void* cell) { fill_cell(append(item_tag::cell_item_words), cell); }
+  [[gnu::always_inline]] void save(const void* cell) { fill_cell(append(item_tag::cell_item_words), cell); }
 
   static void fill_cell(word* item, const void* cell) {
     item[0] = reinterpret_cast<word>(cell);

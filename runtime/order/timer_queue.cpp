@@ -86,6 +86,7 @@ void timer_queue::refill() {
     review_width();
   if (next_ != near_floor_ || size() == 0)
     return;
+  file_staged();
   const word first_far = far_.empty() ? ~word{0} : static_cast<word>(far_.front().due) >> shift_;
   if (in_ring_ == 0) {
     current_ = first_far;
@@ -172,6 +173,7 @@ void timer_queue::review_width() {
 }
 
 std::vector<timer_hint> timer_queue::take_all() {
+  file_staged();
   std::vector<timer_hint> hints = std::exchange(far_, {});
   hints.insert(hints.end(), near_floor_ + 1, next_ + 1);
   next_ = near_floor_;

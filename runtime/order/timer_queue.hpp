@@ -5,8 +5,8 @@
 #include "runtime/memory/word_pool.hpp"
 
 #include <array>
-
 #include <functional>
+#include <utility>
 #include <vector>
 
 namespace tokenwarp {
@@ -35,7 +35,7 @@ public:
     if (bucket <= current_)
       push_near(hint);
     else if (bucket - current_ <= ring_mask_) [[likely]]
-      push_ring(bucket, hint);
+      stage(bucket, hint);
     else
       push_far(hint);
   }
@@ -71,6 +71,8 @@ private:
   static constexpr int padding = 16;
   static constexpr std::size_t chunk_bytes = 512;
   static constexpr std::ptrdiff_t long_walk = 24;
+  /// The ring holds only buckets after the current one.
+  static constexpr word no_bucket = 0;
 
   struct alignas(chunk_bytes) chunk {
     chunk* older = nullptr;
@@ -103,13 +105,24 @@ private:
       note_long_walk(static_cast<std::size_t>(next_ - slot));
   }
 
-  void push_ring(word bucket, timer_hint hint) {
-    timer_hint*& end = ring_[bucket & ring_mask_];
+  /// A hint's bucket is known only after a long chain of arithmetic. Writing to it then would hold up all
+  /// later stores, so the hint waits for the next one.
+  [[gnu::always_inline]] void stage(word bucket, timer_hint hint) {
+    file_staged();
+    staged_ = hint;
+    staged_bucket_ = bucket;
+    ++in_ring_;
+    __builtin_prefetch(&ring_[bucket & ring_mask_]);
+  }
+
+  [[gnu::always_inline]] void file_staged() {
+    if (staged_bucket_ == no_bucket) [[unlikely]]
+      return;
+    timer_hint*& end = ring_[std::exchange(staged_bucket_, no_bucket) & ring_mask_];
     // A full chunk ends on a boundary, and so does the null of an empty bucket.
     if (reinterpret_cast<std::uintptr_t>(end) % chunk_bytes == 0) [[unlikely]]
       end = add_chunk(end);
-    *end++ = hint;
-    ++in_ring_;
+    *end++ = staged_;
   }
 
   void push_far(timer_hint hint);
@@ -133,7 +146,10 @@ private:
   unsigned shift_ = 63;
   word current_ = 0;
   word ring_mask_ = 0;
+  /// With the staged hint.
   std::size_t in_ring_ = 0;
+  timer_hint staged_;
+  word staged_bucket_ = no_bucket;
   /// Where each of the coming buckets ends.
   std::vector<timer_hint*> ring_;
   /// A heap of the hints beyond the ring.
