@@ -20,8 +20,14 @@ constexpr std::uint32_t events_per_turn = 256;
 /// Units that get mail at a time: few enough to stay in the cache, and to keep the worker responsive.
 constexpr std::size_t units_per_turn = 128;
 
-/// A GVT round between nodes takes tens of microseconds per hop, and workers must have work meanwhile.
-constexpr optimism_limits limits_between_nodes{std::size_t{1} << 9, std::size_t{1} << 21};
+/// A GVT round takes a hop per node, and workers must have work meanwhile. More history than that only costs
+/// memory and the time to fetch it.
+optimism_limits limits_among(std::size_t nodes) {
+  optimism_limits limits;
+  if (nodes > 1)
+    limits.most_window_words = std::min(nodes << 19, std::size_t{1} << 21);
+  return limits;
+}
 
 } // namespace
 
@@ -84,10 +90,9 @@ void worker::run() noexcept {
   pthread_setname_np(pthread_self(), ("worker " + std::to_string(index_)).c_str());
   try {
     // Built here, so that its memory is near this thread's core.
-    engine_ =
-        make_worker_engine(setup_.code, setup_.settings,
-                           {id_, static_cast<std::uint32_t>(node_of_worker_.size()), setup_.owners},
-                           setup_.workers_of_node.size() > 1 ? limits_between_nodes : optimism_limits{});
+    engine_ = make_worker_engine(setup_.code, setup_.settings,
+                                 {id_, static_cast<std::uint32_t>(node_of_worker_.size()), setup_.owners},
+                                 limits_among(setup_.workers_of_node.size()));
     if (setup_.saved != nullptr)
       engine_->start_from(*setup_.saved);
     gvt_.emplace(*engine_, id_);

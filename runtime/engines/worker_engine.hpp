@@ -18,7 +18,7 @@ namespace tokenwarp {
 /// that keeps no history takes the pace of its GVT rounds from the upper one.
 struct optimism_limits {
   std::size_t least_window_words = std::size_t{1} << 9;
-  std::size_t most_window_words = std::size_t{1} << 17;
+  std::size_t most_window_words = std::size_t{1} << 18;
 };
 
 enum class worker_state : std::uint8_t {

@@ -35,8 +35,8 @@ void journal::grow(std::size_t words) {
 void journal::drop_before(journal_position position) {
   assert(begin_ <= position && position <= end());
   begin_ = position;
-  // Sliding early keeps the stream in the cache; waiting for two dead words per live one keeps it cheap.
-  if (begin_ - position_of(room_->data()) >= 2 * size())
+  // Sliding early keeps the stream in the cache; waiting for four dead words per live one keeps it cheap.
+  if (begin_ - position_of(room_->data()) >= 4 * size())
     move_to(room_->data());
 }
 
