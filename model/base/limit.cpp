@@ -88,7 +88,8 @@ std::string limit::advice(const load_limits& limits) const {
   if (given == flag_->most)
     return fmt::format("{} is at its largest, so simplify the model", flag_->name);
   const std::uint32_t passed = by_default_ == 0 ? given : std::max(given, defaults.*flag_->value);
-  return fmt::format("to allow more, set {} above {}", flag_->name, passed);
+  return fmt::format("to allow more, set {} above {}{}", flag_->name, passed,
+                     by_default_ == 0 ? "" : " (this limit grows in proportion)");
 }
 
 } // namespace tokenwarp

@@ -23,12 +23,17 @@ std::string net::where(source_location location) const {
   return text;
 }
 
-std::string net::describe_binding(const rule& r, const word* frame, const term_store& store) const {
+std::string net::describe_binding(const rule& r, const word* frame, const term_store& store,
+                                  std::size_t most_bytes) const {
   std::string text;
   for (const variable& shown : r.variables) {
     if (!text.empty())
       text += ", ";
-    text += shown.name + " = " + types.describe(shown.type, frame + shown.at, store);
+    std::string value = types.describe(shown.type, frame + shown.at, store);
+    // At a space, so that no number or character is cut in two.
+    if (const std::size_t space = value.find(' ', most_bytes); space != std::string::npos)
+      value.replace(space + 1, std::string::npos, "...");
+    text += shown.name + " = " + value;
   }
   return text;
 }

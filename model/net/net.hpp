@@ -169,8 +169,10 @@ struct net {
   /// "shop.tw:4:25"; for an imported net, the place in the file that it came from.
   [[nodiscard]] std::string where(source_location location) const;
 
-  /// "o = Order { id: 3, express: true }, n = 2", or "" without variables.
-  [[nodiscard]] std::string describe_binding(const rule& r, const word* frame, const term_store& store) const;
+  /// "o = Order { id: 3, express: true }, n = 2", or "" without variables. A value of more than about
+  /// `most_bytes` ends in "...".
+  [[nodiscard]] std::string describe_binding(const rule& r, const word* frame, const term_store& store,
+                                             std::size_t most_bytes = std::string::npos) const;
 };
 
 } // namespace tokenwarp

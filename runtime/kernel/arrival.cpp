@@ -59,6 +59,19 @@ void kernel::raise_max(word* unit, offset at) {
     keeper_.add(unit, code, token);
 }
 
+void kernel::pack_terms(std::uint32_t through, payload message, std::vector<word>& out) const {
+  out.clear();
+  if (!code_.model->has_terms)
+    return;
+  for (const port::change& change : ports_[through].changes) {
+    if (change.tokens_at == absent)
+      continue;
+    const word* details = message.data() + message[change.tokens_at];
+    const word* added = details + 1 + static_cast<std::uint32_t>(details[0]);
+    terms_.pack({added, (details[0] >> 32) * change.counter->store->width}, out);
+  }
+}
+
 void kernel::examine_crowd(word* unit, const unit_shape& shape, const crowd_change& change) {
   const crowd_code& crowd = *change.crowd;
   const auto crossed = crowd.watches.crossed(change.before, change.after);

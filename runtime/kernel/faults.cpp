@@ -1,3 +1,4 @@
+#include "model/expr/limits.hpp"
 #include "runtime/kernel/kernel.hpp"
 #include "runtime/kernel/timeless_loop.hpp"
 #include "runtime/kernel/token_census.hpp"
@@ -12,6 +13,7 @@ constexpr std::uint32_t first_monitor_part = 1U << 30;
 constexpr std::uint32_t first_place_part = 1U << 31;
 
 constexpr std::size_t most_names_shown = 12;
+constexpr std::size_t most_bytes_shown = 200;
 
 void add(news& out, const word* unit, std::uint32_t part, std::string message) {
   out.faults.push_back({{}, id_of(unit), part, std::move(message)});
@@ -24,7 +26,7 @@ void kernel::fail(const word* unit, const transition_code& code, const evaluatio
   const net& model = *code_.model;
   const transition& culprit = model[code_.transition_of(unit, code)];
   const std::string binding =
-      matcher_.is_bound() ? model.describe_binding(*code.source, env_.frame, terms_) : "";
+      matcher_.is_bound() ? model.describe_binding(*code.source, env_.frame, terms_, most_bytes_shown) : "";
 
   const source_location at = error.location.line == 0 ? culprit.location : error.location;
   add(news_, unit, code.number,
@@ -82,12 +84,23 @@ evaluation_error kernel::too_many_timers(const word* unit, const transition_code
 
 evaluation_error kernel::too_many_tokens(const word* unit, const transition_code& code, const put_code& put,
                                          word tokens) const {
-  const net& model = *code_.model;
-  const place_id target = model.slots_of(model[code_.transition_of(unit, code)])[put.clause->slot];
   return {fmt::format(
               "{} coloured tokens for place `{}` count for more than {}; put fewer, or raise --max-tokens",
-              tokens, model.name_of(model[target].name), settings_.max_tokens),
+              tokens, target_name(unit, code, put), settings_.max_tokens),
           {}};
+}
+
+evaluation_error kernel::too_large_term(const word* unit, const transition_code& code,
+                                        const put_code& put) const {
+  return {fmt::format("in a token for place `{}`, {}", target_name(unit, code, put),
+                      expr::term_too_large(code_.model->limits)),
+          put.clause->value->location};
+}
+
+std::string kernel::target_name(const word* unit, const transition_code& code, const put_code& put) const {
+  const net& model = *code_.model;
+  const place_id target = model.slots_of(model[code_.transition_of(unit, code)])[put.clause->slot];
+  return std::string(model.name_of(model[target].name));
 }
 
 } // namespace tokenwarp

@@ -38,7 +38,7 @@ const phase_code* kernel::prepare_firing(word* unit, const transition_code& code
         evaluate(let, env_);
       if (what == phase::start)
         output[code.output_words] = static_cast<word>(draw_due(source));
-      evaluate_output(code, output);
+      evaluate_output(unit, code, output);
     }
     write_message(unit, code, step, output);
     if (what != phase::start && !source.observations.empty())
@@ -86,7 +86,8 @@ const phase_code* kernel::prepare_firing(word* unit, const transition_code& code
     matcher_.still_holds(1);
 }
 
-[[gnu::always_inline]] inline void kernel::evaluate_output(const transition_code& code, word* output) {
+[[gnu::always_inline]] inline void kernel::evaluate_output(const word* unit, const transition_code& code,
+                                                           word* output) {
   for (const put_code& put : code.puts) {
     if (put.count_at != absent)
       output[put.count_at] = static_cast<word>(matcher_.count_of(*put.clause));
@@ -94,15 +95,15 @@ const phase_code* kernel::prepare_firing(word* unit, const transition_code& code
       copy_words(evaluate(*put.clause->value, env_), put.width, output + put.token_at);
   }
   if (code_.model->has_terms) [[unlikely]]
-    check_terms(code, output);
+    check_terms(unit, code, output);
 }
 
-void kernel::check_terms(const transition_code& code, const word* output) {
+void kernel::check_terms(const word* unit, const transition_code& code, const word* output) {
   const load_limits& limits = code_.model->limits;
   for (const put_code& put : code.puts)
     for (std::uint32_t at = 0; at < put.width; ++at)
       if (terms_.words_behind(output[put.token_at + at]) > expr::max_term_words.value(limits))
-        throw evaluation_error(expr::term_too_large(limits), put.clause->value->location);
+        throw too_large_term(unit, code, put);
 }
 
 [[gnu::always_inline]] inline void kernel::write_message(const word* unit, const transition_code& code,

@@ -100,6 +100,10 @@ public:
   template <bool Undoable>
   void receive(word* unit, std::uint32_t through, payload message);
 
+  /// Sets `out` to the terms that a message must carry to another worker. A firing has one message for all
+  /// its receivers, and each needs only the terms of the tokens that it gets.
+  void pack_terms(std::uint32_t through, payload message, std::vector<word>& out) const;
+
   /// Changes a hub's count; `wake_readers` must follow, once the firing's other messages are in.
   void receive_at_hub(link to, payload message);
   [[nodiscard]] std::int64_t hub_count_after(link to, payload message) const;
@@ -227,8 +231,8 @@ private:
   // firing.cpp
   const phase_code* prepare_firing(word* unit, const transition_code& code, bool by_timer);
   void bind(word* unit, const transition_code& code, token_slot timer);
-  void evaluate_output(const transition_code& code, word* output);
-  void check_terms(const transition_code& code, const word* output);
+  void evaluate_output(const word* unit, const transition_code& code, word* output);
+  void check_terms(const word* unit, const transition_code& code, const word* output);
   void write_message(const word* unit, const transition_code& code, const phase_code& step,
                      const word* output);
   void write_tokens(const word* unit, const transition_code& code, const varying_effect& effect,
@@ -259,6 +263,8 @@ private:
   evaluation_error too_many_timers(const word* unit, const transition_code& code, std::int64_t timers) const;
   evaluation_error too_many_tokens(const word* unit, const transition_code& code, const put_code& put,
                                    word tokens) const;
+  evaluation_error too_large_term(const word* unit, const transition_code& code, const put_code& put) const;
+  std::string target_name(const word* unit, const transition_code& code, const put_code& put) const;
 
   // unit_state.cpp
   word* lay_out(unit_id id);

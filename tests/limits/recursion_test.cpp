@@ -123,7 +123,10 @@ TEST_F(token_size, a_list_that_keeps_growing_is_an_error) {
   const finished done = capped("run m.tw --until 1e9 --engine sequential");
   EXPECT_EQ(done.exit_code, 1);
   EXPECT_THAT(done.err,
-              testing::AllOf(testing::HasSubstr("--max-token-size"), testing::HasSubstr("time 2094")));
+              testing::AllOf(testing::HasSubstr("--max-token-size"), testing::HasSubstr("time 2094"),
+                             testing::HasSubstr("in a token for place `a`"),
+                             testing::HasSubstr("in proportion")));
+  EXPECT_LT(done.err.size(), 1000U) << "the list is cut short";
 }
 
 } // namespace

@@ -58,9 +58,7 @@ void final_events::send_now(link to, payload message) {
 }
 
 void final_events::send(link to, key_view key, payload message) {
-  packed_terms_.clear();
-  if (code_.model->has_terms)
-    kernel_.terms().pack(message, packed_terms_);
+  kernel_.pack_terms(to.port, message, packed_terms_);
   for (const worker_id receiver : links_.workers_at(to.unit))
     if (receiver != self_)
       send_(receiver, {message_view::sign::positive, to.unit, to.port, 0, key, message, packed_terms_});

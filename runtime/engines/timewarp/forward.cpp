@@ -94,9 +94,7 @@ void timewarp_worker::machine::send(worker_id to, link through, payload message)
     write_sent(history_, through.unit, to);
   else if (send_lazily(to, through, message))
     return;
-  packed_terms_.clear();
-  if (code_->model->has_terms)
-    kernel_.terms().pack(message, packed_terms_);
+  kernel_.pack_terms(through.port, message, packed_terms_);
   post(to,
        {message_view::sign::positive, through.unit, through.port, event_id_, key_, message, packed_terms_});
   ++counts_.messages;

@@ -49,9 +49,7 @@ void timewarp_worker::machine::forward_strays() {
   pending_.extract(
       has_left,
       [&](const pending_event& event) {
-        packed_terms_.clear();
-        if (code_->model->has_terms)
-          kernel_.terms().pack(event.message, packed_terms_);
+        kernel_.pack_terms(event.detail, event.message, packed_terms_);
         route({message_view::sign::positive, event.unit, event.detail, event.id, event.key, event.message,
                packed_terms_});
         ++counts_.forwarded;

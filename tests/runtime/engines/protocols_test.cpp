@@ -205,8 +205,42 @@ TEST(conservative, keeps_a_source_within_reach_of_a_worker_that_lags) {
   while (source->advance(1000) == worker_state::busy && turns < 10'000)
     ++turns;
   EXPECT_GT(source->counts().processed, 1000U);
-  EXPECT_LT(source->counts().processed, 200'000U);
+  EXPECT_LT(source->counts().processed, optimism_limits{}.most_window_words * 3 / 2);
   EXPECT_TRUE(source->wants_gvt());
+}
+
+/// What the worker of `grow` sends to that of `use` in 1,000 firings, each of which makes the list longer.
+std::size_t words_sent_beside_a_list(protocol order, std::string_view type, std::string_view token) {
+  test_job job{fmt::format("param none: [int] = []; place list: [int] = [none]; place out{}\n"
+                           "transition grow {{ take list: l; after 1; put list: [1, ...l]; put out{} }}\n"
+                           "transition use {{ take out{}; after 1 }}",
+                           type, token, type.empty() ? "" : ": x"),
+               1000};
+  job.settings.order = order;
+  const std::vector owners{worker_id{0}, worker_id{1}};
+  const auto source = make_worker_engine(compile_units(job.model, job.units, job.settings.cuts), job.settings,
+                                         {worker_id{0}, 2, owners});
+  source->adopt(unit_id{0});
+  committed_news unread;
+  if (order != protocol::timewarp)
+    source->commit(event_key{job.model.scale.to_ticks(1000)}, unread);
+  for (int turn = 0; turn < 2000; ++turn)
+    source->advance(1000);
+  EXPECT_EQ(source->counts().processed, 1000U);
+  std::vector<batch> sent;
+  source->take_batches(sent);
+  std::size_t words = 0;
+  for (const batch& each : sent)
+    words += each.words.size();
+  return words;
+}
+
+TEST(message, carries_a_list_only_to_the_unit_that_gets_it) {
+  for (const protocol order : {protocol::timewarp, protocol::conservative}) {
+    EXPECT_LT(words_sent_beside_a_list(order, "", ""), 50'000U);
+    EXPECT_LT(words_sent_beside_a_list(order, ": [int]", ": [7]"), 50'000U);
+    EXPECT_GT(words_sent_beside_a_list(order, ": [int]", ": l"), 1'000'000U);
+  }
 }
 
 TEST(throttle, lets_an_event_go_the_less_often_the_further_it_lies_past_the_forecast) {
