@@ -61,6 +61,12 @@ void write_invariants(json_writer& json, const std::string& key, const analysis:
   });
 }
 
+void write_place_sets(json_writer& json, const std::string& key, const analysis::place_sets& found,
+                      const element_namer& name_of) {
+  write_minimal_list(json, key, found,
+                     [&](std::size_t i) { write_name_list(json, found.minimal[i], name_of); });
+}
+
 void write_structure_lists(json_writer& json, const net& model, const net_structure& found) {
   const element_namer places = place_namer(model);
   write_invariants(json, "place_invariants", found.place_invariants, places);
@@ -70,15 +76,13 @@ void write_structure_lists(json_writer& json, const net& model, const net_struct
     if (found.bounds[p])
       json.key(places(p)).digits(found.bounds[p]->get_str());
   json.close();
-  write_minimal_list(json, "siphons", found.siphons,
-                     [&](std::size_t i) { write_name_list(json, found.siphons.minimal[i], places); });
-  write_minimal_list(json, "traps", found.traps,
-                     [&](std::size_t i) { write_name_list(json, found.traps.minimal[i], places); });
-  json.key("siphons_without_marked_trap").open_list(json_writer::layout::line_each);
+  write_place_sets(json, "siphons", found.siphons, places);
+  write_place_sets(json, "traps", found.traps, places);
+  analysis::place_sets unguarded{{}, found.siphons.is_complete};
   for (std::size_t i = 0; i < found.siphons.minimal.size(); ++i)
-    if (!found.siphon_stays_marked[i] && (found.siphons.is_complete || i < most_partial_entries))
-      write_name_list(json.element(), found.siphons.minimal[i], places);
-  json.close();
+    if (!found.siphon_stays_marked[i])
+      unguarded.minimal.push_back(found.siphons.minimal[i]);
+  write_place_sets(json, "siphons_without_marked_trap", unguarded, places);
 }
 
 template <class Terms, class Speller>

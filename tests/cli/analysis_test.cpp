@@ -40,6 +40,18 @@ TEST_F(analyse_program, shows_the_way_to_a_deadlock_and_says_that_it_ignores_tim
               AllOf(HasSubstr("work starts with j = 7"), HasSubstr("work ends"), HasSubstr("ignore timing")));
 }
 
+// An empty list would say that this dead net is live.
+TEST_F(analyse_program, does_not_claim_that_every_siphon_has_a_trap_when_it_has_not_seen_them_all) {
+  write("ring.tw", R"(param n = 2; place q[i < n]
+    transition t[i < n] { take q[i]; after 1; put q[(i + 1) % n] })");
+  EXPECT_EQ(result_of("analyse ring.tw").at("siphons_without_marked_trap"),
+            json::parse(R"([["q[0]", "q[1]"]])"));
+  const json large = result_of("analyse ring.tw --set n=10000");
+  EXPECT_EQ(large.at("siphons"), nullptr);
+  EXPECT_EQ(large.at("siphons_without_marked_trap"), nullptr);
+  EXPECT_EQ(large.at("siphons_without_marked_trap_found"), json::array());
+}
+
 TEST_F(analyse_program, gives_the_structural_bounds_of_a_net_whose_states_cannot_be_searched) {
   write("clock.tw", R"(place last: real = [0]; place log
     transition tick { take last: t; when t < 9; after 1; put last: now; put log })");
