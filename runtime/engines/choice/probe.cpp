@@ -14,6 +14,8 @@ constexpr std::uint32_t events_per_sweep = 256;
 constexpr std::uint64_t least_tied_firings = 32;
 /// Some milliseconds.
 constexpr std::uint64_t most_waits = 4000;
+/// In longer rounds a worker with little to do would run ahead for the whole probe, and seem as busy as any.
+constexpr optimism_limits short_rounds{.most_window_words = std::size_t{1} << 17};
 
 /// Every worker takes a turn in each sweep, and batches arrive at the next.
 class probe_run {
@@ -22,7 +24,8 @@ public:
             std::span<const worker_id> owners, std::uint32_t workers)
       : census_(*code, settings.max_tokens), processed_(workers), times_(workers), one_node_(workers) {
     for (std::uint32_t self = 0; self < workers; ++self)
-      workers_.push_back(make_worker_engine(code, settings, {worker_id{self}, workers, owners}));
+      workers_.push_back(
+          make_worker_engine(code, settings, {worker_id{self}, workers, owners}, short_rounds));
     for (std::uint32_t unit = 0; unit < owners.size(); ++unit)
       workers_[index_of(owners[unit])]->adopt(unit_id{unit});
   }

@@ -50,7 +50,8 @@ TEST(advice, takes_the_conservative_engine_where_there_is_lookahead) {
 }
 
 TEST(advice, takes_time_warp_where_lookahead_is_short_or_the_load_uneven) {
-  for (const std::string& text : {stations_with(unforeseeable), rush_hour_net(1000, 50)}) {
+  for (const std::string& text :
+       {stations_with(unforeseeable), rush_hour_net(1000, 50), rush_hour_net(2000, 50)}) {
     const engine_choice choice = advice_for(text, {.cores = 2});
     EXPECT_EQ(choice.engine, engine_kind::timewarp) << choice.reason;
     EXPECT_EQ(choice.workers, 2U);
