@@ -36,17 +36,20 @@ word hash_of(study_spec study, const statistics_settings& wanted) {
   return hash;
 }
 
+bool curves_fit(const replication_sums& sums) {
+  const auto has_each_batch = [&](const curve& values) { return values.size() >= sums.batch_ends.size(); };
+  return std::ranges::all_of(sums.target_curves, has_each_batch) &&
+         std::ranges::all_of(sums.other_curves, has_each_batch);
+}
+
 /// What the ledger relies on without a net. `conclude_point` checks the rest.
 bool is_sound(const point_account& account) {
   const replication_sums& sums = account.sums;
-  const auto has_each_batch = [&](const curve& values) { return values.size() >= sums.batch_ends.size(); };
   const auto is_transition = [&](std::uint32_t index) { return index < sums.transitions.size(); };
   const auto has_tokens = [](const replication_sums::place_sum& sum) { return sum.final_total >= 0; };
   const bool is_open = account.reached < point_account::phase::done && sums.count < account.goal;
   return (is_open || account.reached == point_account::phase::done) && account.reason <= end_reason::limit &&
-         is_clock(account.warmup) && std::ranges::all_of(sums.batch_ends, is_clock) &&
-         std::ranges::all_of(sums.target_curves, has_each_batch) &&
-         std::ranges::all_of(sums.other_curves, has_each_batch) &&
+         is_clock(account.warmup) && std::ranges::all_of(sums.batch_ends, is_clock) && curves_fit(sums) &&
          std::ranges::all_of(sums.listed_transitions, is_transition) &&
          std::ranges::all_of(sums.places, has_tokens);
 }
@@ -154,6 +157,12 @@ void study_ledger::add(point_account& account, task_answer answer) const {
 /// The pilots' mean curves show a warm-up that the noise of one replication would hide.
 void study_ledger::end_pilot(point_account& account) const {
   const replication_sums pilots = std::exchange(account.sums, {});
+  // Saved sums and a node's may each be sound, and still not fit each other.
+  if (!curves_fit(pilots)) {
+    account.failure = "the pilot runs do not fit each other; start afresh";
+    account.reached = point_account::phase::done;
+    return;
+  }
   const warmup_choice choice =
       choose_warmup(pilots.batch_ends.size(), pilots.target_curves, pilots.other_curves);
   account.warmup = choice.batches == 0 ? 0 : pilots.batch_ends[choice.batches - 1];

@@ -70,6 +70,22 @@ TEST(saved_study, is_refused_if_its_lists_do_not_fit_each_other) {
                                  [](accounts& all) { all[0].warmup = -1; }});
 }
 
+TEST(saved_study, fails_its_point_if_the_remaining_pilots_do_not_fit_it) {
+  const sample_job& job = sample_job::get();
+  std::vector<point_account> accounts = study_ledger::read(job.early_ledger);
+  ASSERT_EQ(accounts[0].reached, point_account::phase::pilot);
+  accounts[0].sums.batch_ends.clear();
+  accounts[0].sums.target_curves.resize(accounts[0].sums.target_curves.size() + 1);
+  std::vector<word> words{job.early_ledger[0], job.early_ledger[1]};
+  packing::writer{words}.put(accounts);
+  study_ledger ledger{job.sweep.study, job.sweep.settings.statistics, words};
+  for (const task_answer& answer : std::span{job.answers}.subspan(1))
+    if (ledger.next_task())
+      ledger.accept(answer);
+  EXPECT_EQ(study_ledger::read(ledger.save())[0].failure,
+            "the pilot runs do not fit each other; start afresh");
+}
+
 TEST(saved_snapshot, is_refused_if_its_clock_is_out_of_range) {
   expect_each_refused<snapshot>(
       sample_job::get().midway, [](const snapshot& state) { snapshot_from_bytes(snapshot_to_bytes(state)); },
